@@ -1,9 +1,11 @@
 find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
+pkg_check_modules(test_libpq REQUIRED IMPORTED_TARGET libpq)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(plectrum_test_support STATIC ${support_sources})
 target_include_directories(plectrum_test_support PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(plectrum_test_support PUBLIC Boost::unit_test_framework fmt::fmt)
+target_link_libraries(plectrum_test_support PUBLIC Boost::unit_test_framework fmt::fmt
+                                                   PkgConfig::test_libpq)
 target_compile_definitions(plectrum_test_support PUBLIC PLECTRUM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # Tests spend their time in the product; optimising them only slows the build.
 target_compile_options(plectrum_test_support PUBLIC -O0)
@@ -11,13 +13,29 @@ plectrum_batch_by_folder(plectrum_test_support)
 # Alone, so that a program with a main() of its own does not pull it in.
 set_source_files_properties(support/boost_main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
+# One PostgreSQL server for the whole run. Its owner is CTest, so it goes even if CTest is killed.
+set(postgres_script ${PROJECT_SOURCE_DIR}/tools/scratch_postgres.sh)
+set(postgres_report ${CMAKE_CURRENT_BINARY_DIR}/postgres.txt)
+add_test(NAME postgres/start COMMAND sh -c [["$0" start $PPID >"$1"]]
+                                     ${postgres_script} ${postgres_report})
+add_test(NAME postgres/stop COMMAND sh -c [["$0" stop "$(tail -n 1 "$1")" && rm "$1"]]
+                                    ${postgres_script} ${postgres_report})
+set_tests_properties(postgres/start PROPERTIES FIXTURES_SETUP postgres)
+set_tests_properties(postgres/stop PROPERTIES FIXTURES_CLEANUP postgres)
+
+function(plectrum_test_with_postgres name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES FIXTURES_REQUIRED postgres
+                                          ENVIRONMENT PLECTRUM_TEST_POSTGRES=${postgres_report})
+endfunction()
+
 foreach(floor engine basic dict tcl tools)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${floor}/*.cpp)
   if(sources)
     add_executable(${floor}_tests ${sources})
     target_link_libraries(${floor}_tests PRIVATE plectrum_test_support plectrum_${floor})
     plectrum_batch_by_folder(${floor}_tests)
-    add_test(NAME unit/${floor} COMMAND ${floor}_tests)
+    plectrum_test_with_postgres(unit/${floor} ${floor}_tests)
   endif()
 endforeach()
 

@@ -27,6 +27,9 @@ constexpr std::array<std::pair<std::string_view, Kind>, 11> kSectionNames{{
     {"error", Kind::Error},
 }};
 
+// A remark that starts so, and goes on to say why.
+constexpr std::string_view kNotOnPostgres = "# Not on PostgreSQL: ";
+
 size_t words_needed(const Section& section) {
   const size_t dict = !section.words.empty() && section.words.front() == "DICT" ? 1 : 0;
   switch (section.kind) {
@@ -115,6 +118,8 @@ std::vector<Case> parse_cases(std::string_view text) {
       current = &(cases.empty() ? setup : cases.back()).sections.emplace_back(*header);
     } else if (current != nullptr) {
       current->lines.push_back(line);
+    } else if (line.starts_with(kNotOnPostgres) && !cases.empty()) {
+      cases.back().suits_postgres = false;
     } else if (!trim_end(line).empty() && !line.starts_with('#')) {
       throw CaseFailure(number, "text outside any section");
     }

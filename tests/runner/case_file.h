@@ -24,6 +24,7 @@ struct Section {
 struct Case {
   std::string name;
   std::vector<Section> sections;
+  bool suits_postgres = true;
 };
 
 // Something at a line of the file is malformed, or did not hold.

@@ -100,7 +100,8 @@ void check_step(const Section& step, const ProcessResult& result,
 
 class CaseFolder {
  public:
-  explicit CaseFolder(const std::string& plectrum) : plectrum_(plectrum) {}
+  CaseFolder(const std::string& plectrum, const std::string& database)
+      : plectrum_(plectrum), database_(database) {}
 
   void perform(const Section& section, std::span<const Section> following) {
     switch (section.kind) {
@@ -140,7 +141,7 @@ class CaseFolder {
         {.arguments = arguments,
          .folder = folder_.path(),
          .input = input,
-         .environment = {"TZ=UTC", "PLECTRUM_DB=db",
+         .environment = {"TZ=UTC", "PLECTRUM_DB=" + database_,
                          fmt::format("PATH={}:{}", plectrum_.substr(0, plectrum_.rfind('/')),
                                      path != nullptr ? path : "/usr/bin:/bin")}});
   }
@@ -151,14 +152,16 @@ class CaseFolder {
   }
 
   const std::string& plectrum_;
+  const std::string& database_;
   TemporaryFolder folder_;
 };
 
 }  // namespace
 
-std::vector<CaseFailure> run_case(const Case& test, const std::string& plectrum) {
+std::vector<CaseFailure> run_case(const Case& test, const std::string& plectrum,
+                                  const std::string& database) {
   std::vector<CaseFailure> failures;
-  CaseFolder folder(plectrum);
+  CaseFolder folder(plectrum, database);
   bool has_run_a_step = false;
   for (auto section = test.sections.begin(); section != test.sections.end(); ++section) {
     has_run_a_step |= section->is_step();
