@@ -1,16 +1,13 @@
 #include "engine/database/backup.h"
 
 #include <absl/cleanup/cleanup.h>
-#include <fmt/core.h>
 #include <xxhash.h>
-
-#include <set>
 
 #include "engine/database/backup_folder.h"
 #include "engine/database/connection.h"
-#include "engine/database/database_folder.h"
+#include "engine/database/database_draft.h"
+#include "engine/database/entry_stream.h"
 #include "engine/database/item_access.h"
-#include "engine/store/embedded_store.h"
 
 namespace plectrum {
 namespace {
@@ -21,7 +18,6 @@ constexpr int kBackupLock = -1;
 constexpr size_t kSmallestBackupPart = size_t{128} << 10;
 constexpr size_t kBytesBetweenCuts = size_t{1} << 20;  // On average
 constexpr size_t kLargestBackupPart = size_t{16} << 20;
-constexpr size_t kBackupLengthSize = 4;
 
 // Cuts the stream of entries into parts. Where it cuts depends on the entries there, not on how far
 // it has come, so that a change leaves the parts before and after it the same.
@@ -30,14 +26,11 @@ class PartWriter {
   PartWriter(BackupFolder& folder, BackupContents& contents)
       : folder_(folder), contents_(contents) {}
 
-  void add(Space space, std::string_view key, std::string_view value) {
+  void add(const Change& entry) {
     const size_t start = part_.size();
-    part_ += encode_number(space);
-    for (const std::string_view bytes : {key, value}) {
-      part_.append(encode_number(bytes.size()), sizeof(uint64_t) - kBackupLengthSize).append(bytes);
-    }
+    append_stream_entry(entry, part_);
     const bool cuts_here =
-        XXH3_64bits(key.data(), key.size()) % kBytesBetweenCuts < part_.size() - start;
+        XXH3_64bits(entry.key.data(), entry.key.size()) % kBytesBetweenCuts < part_.size() - start;
     if (part_.size() >= (cuts_here ? kSmallestBackupPart : kLargestBackupPart)) cut();
   }
 
@@ -62,62 +55,6 @@ class PartWriter {
   BackupSize size_;
 };
 
-std::set<Space> spaces_in_use(const StoreSnapshot& snapshot) {
-  std::set<Space> spaces{kCatalogSpace};
-  snapshot.scan(kCatalogSpace, {}, [&](std::string_view key, std::string_view bytes) {
-    if (!key.starts_with(kSectionKeyPrefix)) return true;
-    const SectionRecord record = SectionRecord::decode(bytes);
-    spaces.insert(record.items);
-    for (const StoredIndex& index : record.indexes) spaces.insert(index.entries);
-    return true;
-  });
-  return spaces;
-}
-
-// Takes nothing if the stream ends within the entry.
-std::optional<Change> take_backup_entry(std::string_view& stream) {
-  uint64_t end = 0;
-  const auto take = [&](uint64_t size) {
-    end += size;
-    return end <= stream.size() ? stream.substr(end - size, size) : std::string_view();
-  };
-  Change entry{decode_number(take(sizeof(Space)))};
-  entry.key = take(decode_number(take(kBackupLengthSize)));
-  entry.value = take(decode_number(take(kBackupLengthSize)));
-  if (end > stream.size()) return std::nullopt;
-  stream.remove_prefix(end);
-  return entry;
-}
-
-bool holds_triggers(const Change& entry) {
-  return entry.space == kCatalogSpace && entry.key.starts_with(kSectionKeyPrefix) &&
-         !SectionRecord::decode(entry.value).triggers.empty();
-}
-
-// A space at a time, so that the small ones get no table of their own. Returns the format it needs.
-unsigned fill_store(Store& store, BackupFolder& backup, const BackupContents& contents) {
-  unsigned format = kFirstFormat;
-  std::unique_ptr<Ingest> ingest = store.begin_ingest();
-  Space space = kCatalogSpace;
-  std::string unread;
-  for (const std::string& name : contents.parts) {
-    unread += backup.read_part(name);
-    std::string_view rest = unread;
-    while (const std::optional<Change> entry = take_backup_entry(rest)) {
-      if (std::exchange(space, entry->space) != entry->space) {
-        ingest->commit();
-        ingest = store.begin_ingest();
-      }
-      ingest->add(*entry);
-      if (holds_triggers(*entry)) format = kFormatWithTriggers;
-    }
-    unread.erase(0, unread.size() - rest.size());
-  }
-  if (!unread.empty()) throw Error("the backup is damaged: it ends within an item");
-  ingest->commit();
-  return format;
-}
-
 }  // namespace
 
 BackupSize back_up(Connection& connection, OsAccess& os, const std::string& destination) {
@@ -131,13 +68,10 @@ BackupSize back_up(Connection& connection, OsAccess& os, const std::string& dest
   BackupFolder folder(os, destination);
   folder.prepare(contents.database);
   PartWriter parts(folder, contents);
-  for (const Space space : spaces_in_use(*snapshot)) {
-    snapshot->scan(space, {}, [&](std::string_view key, std::string_view value) {
-      connection.access().interrupt().check();
-      parts.add(space, key, value);
-      return true;
-    });
-  }
+  for_each_stored_entry(*snapshot, [&](const Change& entry) {
+    connection.access().interrupt().check();
+    parts.add(entry);
+  });
   const BackupSize size = parts.finish();
   folder.commit(contents);
   return size;
@@ -146,19 +80,14 @@ BackupSize back_up(Connection& connection, OsAccess& os, const std::string& dest
 void restore(OsAccess& os, const std::string& source, const std::string& folder) {
   BackupFolder backup(os, source);
   const BackupContents contents = backup.read_contents();
-  const auto refuse = [&] {
-    throw Error(fmt::format(
-        "'{}' is already a database, and was left alone; restore to a new or empty folder",
-        folder));
-  };
-  if (DatabaseFolder::holds_database(folder)) refuse();
-  DatabaseFolder made(folder, 0);
-  if (!made.is_new()) refuse();
-  absl::Cleanup undo = [&] { made.abandon_making(); };
-  made.raise_format(fill_store(*open_embedded_store({.folder = made.store_path(), .create = true}),
-                               backup, contents));
-  std::move(undo).Cancel();
-  made.finish_making();
+  DatabaseDraft draft(folder);
+  EntryStreamReader stream;
+  for (const std::string& name : contents.parts) {
+    stream.add(backup.read_part(name));
+    while (const std::optional<Change> entry = stream.next()) draft.add(*entry);
+  }
+  if (stream.is_within_entry()) throw Error("the backup is damaged: it ends within an item");
+  draft.finish();
 }
 
 }  // namespace plectrum

@@ -85,6 +85,7 @@ class ArgumentParser {
         check_transfer_operands();
       }
       if (result_.action == Invocation::Action::Serve) check_serve_options();
+      if (result_.action == Invocation::Action::Copy) check_copy_operands();
     } catch (const Error& error) {
       throw UsageError(error.what());
     } catch (const CLI::CallForHelp&) {
@@ -198,6 +199,17 @@ class ArgumentParser {
     add_value(restore, "SOURCE", take_backup).required();
     add_value(restore, "DIR", [this](auto& value) { result_.path = value; }).required();
     add_command("verify", Invocation::Action::Verify);
+
+    CLI::App& copy = add_command("copy", Invocation::Action::Copy);
+    add_value(copy, "SOURCE", [this](auto& value) { copy_source_ = value; }).required();
+    add_value(copy, "DEST", [this](auto& value) { result_.path = value; }).required();
+  }
+
+  void check_copy_operands() {
+    if (result_.database || result_.account) {
+      throw UsageError("copy takes no --db or --account, as it copies all of its SOURCE");
+    }
+    result_.database = copy_source_;
   }
 
   void add_serve_options(CLI::App& command) {
@@ -252,6 +264,7 @@ class ArgumentParser {
   }
 
   Invocation result_;
+  std::string copy_source_;
   std::vector<std::string> unparsed_;  // In reverse, as CLI11 wants
   std::vector<std::string> set_aside_;
   CLI::App app_;

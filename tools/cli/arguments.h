@@ -26,6 +26,7 @@ struct Invocation {
     Backup,
     Restore,
     Verify,
+    Copy,
     Serve,
     Attach
   };

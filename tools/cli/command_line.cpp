@@ -9,6 +9,7 @@
 #include "tcl/transfer/transfer.h"
 #include "tools/attach/attach.h"
 #include "tools/cli/arguments.h"
+#include "tools/cli/copy_command.h"
 #include "tools/cli/help.h"
 #include "tools/cli/maintenance.h"
 #include "tools/cli/programs.h"
@@ -131,6 +132,10 @@ int serve_command(const Visit& visit, const Invocation& first) {
           return kExitDone;
         }
         Workspace workspace(invocation, visit);
+        if (invocation.action == Invocation::Action::Copy) {
+          workspace.enter_account();
+          return status_for(send_copy(workspace.session().connection(), visit.socket));
+        }
         return status_for(perform_in_session(invocation, workspace));
       },
       [&](std::string_view line) { visit.terminal.write_error(std::string(line) + '\n'); });
@@ -153,6 +158,7 @@ int perform(const std::vector<std::string>& arguments) {
       return kExitDone;
     case Invocation::Action::Backup:
     case Invocation::Action::Verify:
+    case Invocation::Action::Copy:
       check_database_exists(host_settings_for(invocation, {}).folder);
       break;
     default: break;
@@ -164,6 +170,10 @@ int perform(const std::vector<std::string>& arguments) {
   }
   if (invocation.action == Invocation::Action::Attach) {
     return attach_library(host_settings_for(invocation, serve), arguments);
+  }
+  if (invocation.action == Invocation::Action::Copy) {
+    run_copy(host_settings_for(invocation, serve), invocation.path);
+    return kExitDone;
   }
   return run_in_host(host_settings_for(invocation, serve), arguments);
 }

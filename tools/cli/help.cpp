@@ -21,6 +21,7 @@ Usage:
   plectrum [OPTIONS] backup DEST        copy the database, while it is in use
   plectrum restore SOURCE DIR           make a new database from a backup
   plectrum [OPTIONS] verify             look for damage
+  plectrum copy SOURCE DEST             copy a database to or from PostgreSQL
   plectrum [OPTIONS] serve [FLAG...]    answer requests over HTTP
   plectrum [OPTIONS] attach             what the C++ library runs for a session
   plectrum help [COMMAND]               this page, or that command's
@@ -190,6 +191,19 @@ Examples:
   plectrum --db /srv/shop-again verify
 )";
 
+constexpr std::string_view kCopyPage =
+    R"(Usage: plectrum copy SOURCE DEST
+
+Makes a new database at DEST with all that SOURCE holds at one moment, while
+its users go on working. Each is a folder or a postgresql:// URL. DEST must be
+new or empty. The copy is read back, compared and verified, and only then
+becomes a database, so one that fails or is interrupted leaves none.
+
+Examples:
+  plectrum copy /srv/shop postgresql://shop@db1/shop
+  plectrum copy postgresql://shop@db1/shop shop-for-testing.db
+)";
+
 constexpr std::string_view kServePage =
     R"(Usage: plectrum [OPTIONS] serve [FLAG...]
 
@@ -224,6 +238,7 @@ std::string_view help_page(std::string_view topic) {
   if (topic == "load") return kLoadPage;
   if (topic == "dump") return kDumpPage;
   if (topic == "serve") return kServePage;
+  if (topic == "copy") return kCopyPage;
   if (topic == "demo") return kDemoPage;
   if (topic == "attach") return kAttachPage;
   if (topic == "backup" || topic == "restore" || topic == "verify") return kBackupPage;

@@ -29,6 +29,12 @@ void check_database_exists(const std::string& folder) {
   throw Error(fmt::format("there is no database in '{}'", folder));
 }
 
+std::string describe_contents(const Verification& found) {
+  return fmt::format("{}, {} and {}", count_of(found.files, "file", "files"),
+                     count_of(found.items, "item", "items"),
+                     count_of(found.indexes, "index", "indexes"));
+}
+
 void run_backup(tcl::Session& session, const std::string& destination) {
   const BackupSize size = back_up(session.connection(), session.os(), destination);
   session.console().print_line(fmt::format("Backed up to {}: {}, of which {} had to be written.",
@@ -42,9 +48,7 @@ void run_verify(tcl::Session& session) {
   if (!found.faults.empty()) {
     throw Error("the database is damaged: " + count_of(found.faults.size(), "fault", "faults"));
   }
-  session.console().print_line(fmt::format(
-      "No damage in {}, {} and {}.", count_of(found.files, "file", "files"),
-      count_of(found.items, "item", "items"), count_of(found.indexes, "index", "indexes")));
+  session.console().print_line(fmt::format("No damage in {}.", describe_contents(found)));
 }
 
 void run_restore(const std::string& source, const std::string& folder) {

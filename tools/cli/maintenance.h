@@ -2,6 +2,10 @@
 
 #include <string>
 
+namespace plectrum {
+struct Verification;
+}
+
 namespace plectrum::tcl {
 class Session;
 }
@@ -9,8 +13,10 @@ class Session;
 // The commands backup, verify and restore. Each reports what it did, or throws Error.
 namespace plectrum::tools {
 
-// For backup and verify, which must not make a database as other commands do at first use.
+// For backup, verify and copy, which must not make a database as other commands do at first use.
 void check_database_exists(const std::string& folder);
+
+std::string describe_contents(const Verification& found);  // "1 file, 3 items and 0 indexes"
 
 void run_backup(tcl::Session& session, const std::string& destination);
 void run_verify(tcl::Session& session);
