@@ -33,8 +33,12 @@ void RequestHeaders::add(std::string_view name, std::string_view value) {
   if (equal_ignoring_case(name, "Authorization")) authorization = value;
   if (equal_ignoring_case(name, "If-Match")) add_to_header(if_match, value);
   if (equal_ignoring_case(name, "If-None-Match")) add_to_header(if_none_match, value);
-  if (equal_ignoring_case(name, "Transfer-Encoding")) is_chunked = true;
+  if (equal_ignoring_case(name, "Transfer-Encoding")) {
+    is_chunked = true;
+    if (++framings > 1 || !equal_ignoring_case(value, "chunked")) is_ambiguous = true;
+  }
   if (equal_ignoring_case(name, "Content-Length")) {
+    if (++framings > 1) is_ambiguous = true;
     std::from_chars(value.begin(), value.end(), content_length);
   }
 }
@@ -42,6 +46,11 @@ void RequestHeaders::add(std::string_view name, std::string_view value) {
 std::optional<HttpReply> Exchange::take_headers(std::string_view method,
                                                 const RequestHeaders& headers) {
   request_.method = method;
+  // The library would go by the first, or read until the connection closed. A proxy might not.
+  if (headers.is_ambiguous) {
+    return error_reply(HttpFault::BadRequest,
+                       "give one Content-Length, or else Transfer-Encoding: chunked");
+  }
   if (is_for_health()) {
     if (method != "GET" && method != "HEAD") return wrong_method_reply("GET, HEAD");
     return std::nullopt;

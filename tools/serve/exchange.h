@@ -15,6 +15,8 @@ struct RequestHeaders {
   std::optional<std::string> if_none_match;
   size_t content_length = 0;
   bool is_chunked = false;
+  int framings = 0;           // The headers that say where the body ends
+  bool is_ambiguous = false;  // They do not say it in just one way that is known
 
   void add(std::string_view name, std::string_view value);
 };

@@ -11,6 +11,7 @@
 #include <cstdio>
 #include <list>
 
+#include "tools/host/system_failure.h"
 #include "tools/serve/exchange.h"
 
 namespace plectrum::tools {
@@ -82,10 +83,19 @@ ssize_t read_long_reply(void* context, uint64_t /*position*/, char* buffer, size
   return MHD_CONTENT_READER_END_WITH_ERROR;
 }
 
-MHD_Result collect_header(void* headers, MHD_ValueKind /*kind*/, const char* name,
-                          const char* value) {
-  static_cast<RequestHeaders*>(headers)->add(name, value != nullptr ? value : "");
+struct CollectedHeaders {
+  RequestHeaders headers;
+  bool are_whole = true;
+};
+
+// No exception may pass through the library, which is C.
+MHD_Result collect_header(void* context, MHD_ValueKind /*kind*/, const char* name,
+                          const char* value) try {
+  static_cast<CollectedHeaders*>(context)->headers.add(name, value != nullptr ? value : "");
   return MHD_YES;
+} catch (const std::exception&) {
+  static_cast<CollectedHeaders*>(context)->are_whole = false;
+  return MHD_NO;
 }
 
 }  // namespace
@@ -131,10 +141,13 @@ class HttpServer::State {
     const unsigned flags = MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD |
                            MHD_USE_ITC | MHD_USE_ERROR_LOG |
                            (options_.uses_tls() ? MHD_USE_TLS : MHD_NO_FLAG);
+    // Given no socket, the library would make its own, and listen on every address.
+    const int socket = ::fcntl(listener_, F_DUPFD_CLOEXEC, 0);
+    if (socket < 0) fail_in_system("start the server");
     // clang-format off
     daemon_ = library_.start_daemon(flags, 0, nullptr, nullptr, on_request, this,
         MHD_OPTION_EXTERNAL_LOGGER, on_complaint, this,
-        MHD_OPTION_LISTEN_SOCKET, ::fcntl(listener_, F_DUPFD_CLOEXEC, 0),
+        MHD_OPTION_LISTEN_SOCKET, socket,
         MHD_OPTION_CONNECTION_LIMIT, kMostConnections,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, kMemoryPerConnection,
         MHD_OPTION_NOTIFY_CONNECTION, on_connection, this,
@@ -202,9 +215,10 @@ class HttpServer::State {
         return server.send(connection, client,
                            error_reply(HttpFault::Unavailable, "the server is shutting down"));
       }
-      RequestHeaders headers;
-      server.library_.get_connection_values(connection, MHD_HEADER_KIND, collect_header, &headers);
-      std::optional<HttpReply> refusal = client.exchange->take_headers(method, headers);
+      CollectedHeaders all;
+      server.library_.get_connection_values(connection, MHD_HEADER_KIND, collect_header, &all);
+      if (!all.are_whole) return MHD_NO;
+      std::optional<HttpReply> refusal = client.exchange->take_headers(method, all.headers);
       return refusal ? server.send(connection, client, *std::move(refusal)) : MHD_YES;
     }
     if (*size > 0) {
@@ -237,8 +251,9 @@ class HttpServer::State {
     const bool has_body = !reply.body.empty();
     MHD_Response* const response = make_response(client, std::move(reply.body));
     if (response == nullptr) return MHD_NO;
+    bool is_whole = true;
     const auto add = [&](const char* name, const char* value) {
-      library_.add_response_header(response, name, value);
+      is_whole = is_whole && library_.add_response_header(response, name, value) == MHD_YES;
     };
     if (has_body) add("Content-Type", "application/json");
     add("Cache-Control", "no-store");
@@ -247,7 +262,8 @@ class HttpServer::State {
     if (!reply.allow.empty()) add("Allow", reply.allow.c_str());
     if (reply.status == MHD_HTTP_UNAUTHORIZED) add("WWW-Authenticate", "Bearer");
     if (is_closing_) add("Connection", "close");
-    const MHD_Result result = library_.queue_response(connection, reply.status, response);
+    const MHD_Result result =
+        is_whole ? library_.queue_response(connection, reply.status, response) : MHD_NO;
     library_.destroy_response(response);
     return result;
   }

@@ -34,6 +34,7 @@ LineEditor::LineEditor(StandardTerminal& terminal, HistoryFile history_file,
       complete_(std::move(complete)),
       screen_(terminal.output_is_terminal() ? stdout : stderr),
       history_(history_init()) {
+  if (history_ == nullptr) throw Error("cannot start the line editor");
   use_utf8_characters();
   HistEvent event;
   ::history(history_, &event, H_SETSIZE, static_cast<int>(HistoryFile::kLinesKept));
@@ -98,6 +99,7 @@ unsigned char LineEditor::complete_callback(editline* editor, int /*key*/) {
 }
 
 std::optional<wchar_t> LineEditor::read_character() {
+  constexpr size_t kInvalid = SIZE_MAX;
   std::mbstate_t state{};
   for (;;) {
     const std::string byte = terminal_.read(basic::Terminal::kForever);
@@ -105,9 +107,14 @@ std::optional<wchar_t> LineEditor::read_character() {
     const int width = terminal_.size().value_or(basic::PageSize()).width;
     if (std::exchange(width_, width) != width) el_resize(editor_);
     wchar_t character = 0;
-    const size_t size = std::mbrtowc(&character, byte.data(), 1, &state);
+    size_t size = std::mbrtowc(&character, byte.data(), 1, &state);
+    // Only the broken character is dropped. The byte that broke it may be the next, such as Return.
+    if (size == kInvalid) {
+      state = {};
+      size = std::mbrtowc(&character, byte.data(), 1, &state);
+    }
     if (size <= 1) return character;
-    if (size == static_cast<size_t>(-1)) state = {};
+    if (size == kInvalid) state = {};
   }
 }
 
