@@ -1,5 +1,6 @@
 #include "basic/runtime.h"
 
+#include <absl/cleanup/cleanup.h>
 #include <fmt/core.h>
 
 #include <array>
@@ -105,17 +106,27 @@ RunResult Runtime::run(std::shared_ptr<const Program> program, RunRequest reques
   if (program->is_subroutine) {
     throw Error(fmt::format("{} is a subroutine, so it can only be called", program->name()));
   }
-  if (state_->nested_runs == 0) state_->machine.trim();
+  const absl::Cleanup tidy = [this] {
+    if (state_->nested_runs == 0) state_->machine.trim();
+  };
   const NestedRun nested(state_->nested_runs);
-  return ProgramRun(state_->machine, std::move(request))
-      .run_main(std::move(program), state_->inheritance);
+  RunResult result = ProgramRun(state_->machine, std::move(request))
+                         .run_main(std::move(program), state_->inheritance);
+  // It may have run away, and the program that started it needs the memory back.
+  if (result.ending == RunResult::Ending::Aborted) state_->machine.drop_idle_frames();
+  return result;
 }
 
 void Runtime::call(std::string_view name, std::span<Value> arguments, RunRequest request) {
   const NestedRun nested(state_->nested_runs);
   // The caller may be in the middle of a statement, as the writer is when a trigger runs.
   const CallersState callers(state_->machine, request.may_refuse);
-  ProgramRun(state_->machine, std::move(request)).call_subroutine(name, arguments);
+  try {
+    ProgramRun(state_->machine, std::move(request)).call_subroutine(name, arguments);
+  } catch (const Error& error) {
+    if (error.message().id == "B28") state_->machine.drop_idle_frames();
+    throw;
+  }
 }
 
 std::vector<std::string> Runtime::common_blocks() const { return state_->machine.common_names(); }

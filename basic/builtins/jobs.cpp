@@ -48,18 +48,19 @@ class StackedInputScope {
  public:
   explicit StackedInputScope(Call& call) : stack_(call.console().stacked_input()) {
     if (call.has_clause(kInherits) && !call.has(kStacking)) return;
+    if (call.has(kStacking)) {
+      for (const std::string_view line : Pieces(call.text(kStacking), kAttributeMark))
+        callers_.emplace_back(line);
+    }
     callers_.swap(stack_);
-    if (!call.has(kStacking)) return;
-    for (const std::string_view line : Pieces(call.text(kStacking), kAttributeMark))
-      stack_.emplace_back(line);
   }
   ~StackedInputScope() { stack_.swap(callers_); }
   StackedInputScope(const StackedInputScope&) = delete;
   StackedInputScope& operator=(const StackedInputScope&) = delete;
 
  private:
-  std::deque<std::string>& stack_;
-  std::deque<std::string> callers_;
+  StackedInput& stack_;
+  StackedInput callers_;
 };
 
 CommandResult execute_command(Call& call, Command command) {
@@ -74,10 +75,12 @@ CommandResult execute_command(Call& call, Command command) {
   }
 }
 
-Value captured_lines(std::string text) {
-  if (!text.empty() && text.back() != '\n') text += '\n';
-  std::replace(text.begin(), text.end(), '\n', kAttributeMark);
-  return Value(text);
+Value captured_lines(std::string_view text) {
+  const bool is_unfinished = !text.empty() && text.back() != '\n';
+  Value lines = Value::blank(text.size() + (is_unfinished ? 1 : 0));
+  char* const end = std::replace_copy(text.begin(), text.end(), lines.data(), '\n', kAttributeMark);
+  if (is_unfinished) *end = kAttributeMark;
+  return lines;
 }
 
 void keep_messages(Call& call, const std::vector<Message>& messages) {
@@ -95,6 +98,7 @@ Outcome execute_statement(Call& call) {
   Value& default_list = call.machine().frame().at(Program::kDefaultList);
   Command command{std::string(call.text(kCommand)), list_to_pass(call, default_list),
                   call.has(kReturning)};
+  const MemoryCharge sentence(command.sentence.size());
   const StackedInputScope stacked_input(call);
   std::optional<Console::Capture> capture;
   if (call.has(kCapturing)) capture.emplace(call.console());

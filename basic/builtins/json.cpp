@@ -30,11 +30,12 @@ Value note_json_result(Call& call, Status status, std::string_view why = {}) {
 struct ParsedJson {
   Json root;
   std::string fault;
+  MemoryCharge strings;
 };
 
 ParsedJson parse_json_operand(std::string_view text) {
   try {
-    return {Json::parse(text)};
+    return {.root = Json::parse(text), .strings = MemoryCharge(text.size())};
   } catch (const Error& error) {
     return {.fault = error.what()};
   }
@@ -112,7 +113,7 @@ std::optional<Json> json_of_operand(Call& call, size_t operand) {
     Json json = Json::from_dynamic_array(value);
     if (is_array && json.type != Json::Type::Array) {
       json = {.type = Json::Type::Array,
-              .children = std::vector<Json>(value.empty() ? 0 : 1, json)};
+              .children = ChargedVector<Json>(value.empty() ? 0 : 1, json)};
     }
     if (type == "N" || type == "B")
       retype_json_strings(json, type == "N" ? Json::Type::Number : Json::Type::Boolean);

@@ -19,7 +19,8 @@ SelectList list_from(Call& call, const Value& source) {
   if (const auto* cursor = source.as<ListCursor>()) return cursor->rest();
   if (!source.is_assigned()) throw Error({"B12"}, "the file to select has not been opened");
   SelectList list;
-  for (const std::string_view attribute : split(call.text(0), kAttributeMark)) {
+  if (call.text(0).empty()) return list;
+  for (const std::string_view attribute : Pieces(call.text(0), kAttributeMark)) {
     list.add(extract(attribute, {1, 1}));
   }
   return list;
@@ -66,7 +67,8 @@ Outcome clearselect_statement(Call& call) {
 SelectList list_of_attributes(Call& call, size_t operand) {
   if (const auto* cursor = call.variable(operand).as<ListCursor>()) return cursor->rest();
   SelectList list;
-  for (const std::string_view attribute : split(call.text(operand), kAttributeMark))
+  if (call.text(operand).empty()) return list;
+  for (const std::string_view attribute : Pieces(call.text(operand), kAttributeMark))
     list.add(attribute);
   return list;
 }
@@ -78,6 +80,7 @@ Outcome deliver_list(Call& call, const std::optional<SelectList>& list) {
   for (size_t i = 0; i < count; ++i) {
     if (i > 0) text += kAttributeMark;
     text += (*list)[i];
+    check_string_size(text.size());
   }
   call.variable(0).assign(text);
   if (call.has(2)) call.variable(2).set_integer(static_cast<int64_t>(count));
@@ -86,7 +89,7 @@ Outcome deliver_list(Call& call, const std::optional<SelectList>& list) {
 
 Outcome sselect_statement(Call& call) {
   const SelectList list = list_from(call, call.variable(0));
-  std::vector<std::string_view> entries(list.size());
+  ChargedVector<std::string_view> entries(list.size());
   for (size_t i = 0; i < list.size(); ++i) entries[i] = list[i];
   std::sort(entries.begin(), entries.end());
   SelectList sorted;

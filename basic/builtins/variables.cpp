@@ -62,8 +62,10 @@ Value part_of_starting_date(Call& call) {
 
 Value stacked_data(Call& call) {
   std::string& lines = call.buffer();
-  for (const std::string& line : call.console().stacked_input())
+  for (const std::string_view line : call.console().stacked_input()) {
+    check_string_size(lines.size() + line.size());
     lines.append(line) += kAttributeMark;
+  }
   if (!lines.empty()) lines.pop_back();
   return Value(lines);
 }

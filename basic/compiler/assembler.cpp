@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "basic/vm/shortcuts.h"
+#include "engine/support/error.h"
 
 namespace plectrum::basic {
 
@@ -92,6 +93,16 @@ void Assembler::bind(Label label) {
 }
 
 void Assembler::finish() {
+  // Jumps and registers are offsets in bytes, in 32 bits.
+  constexpr size_t kMostParts = 50'000'000;
+  static_assert(kMostParts * std::max<size_t>(sizeof(Instruction), Program::kRegisterSize) <=
+                INT32_MAX);
+  if (std::max<size_t>({program_.code.size(), program_.operand_lists.size(),
+                        program_.registers_above, program_.registers_below}) > kMostParts) {
+    throw Error({"B102"},
+                fmt::format("the program compiles to over {} instructions, operands or variables",
+                            kMostParts));
+  }
   for (const auto& [index, label] : jumps_) {
     program_.code[index].e =
         static_cast<int32_t>((labels_[label.number] - index) * sizeof(Instruction));

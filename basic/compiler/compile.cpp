@@ -7,6 +7,7 @@
 #include "basic/compiler/lint.h"
 #include "basic/compiler/statement_compiler.h"
 #include "basic/syntax/parser.h"
+#include "engine/support/memory_quota.h"
 
 namespace plectrum::basic {
 namespace {
@@ -87,8 +88,17 @@ class UnitCompiler {
   std::vector<Fault>& faults_;
 };
 
+// The tree is many times the size of the text.
+void check_memory_to_compile(const Source& source) {
+  constexpr size_t kBytesPerByte = 64;
+  size_t bytes = 0;
+  for (const Source::Line& line : source.lines) bytes += line.text.size() + 1;
+  check_memory(kBytesPerByte * bytes);
+}
+
 Compilation compile_source(std::shared_ptr<const Source> source, const CompileOptions& options,
                            std::vector<Fault> faults) {
+  check_memory_to_compile(*source);
   const Dialect given = Dialect::named(options.dialect);
   const ParsedProgram parsed = parse_source(*source, given, faults);
   Compilation result{.source = std::move(source), .catalog_name = parsed.catalog_name};
@@ -119,8 +129,10 @@ Compilation compile(const SourceFile& file, IncludeResolver& includes,
 }
 
 Compilation compile(std::shared_ptr<const Source> source, const CompileOptions& options) {
-  if (classic::is_dialect(options.dialect))
+  if (classic::is_dialect(options.dialect)) {
+    check_memory_to_compile(*source);
     return classic::compile(std::move(source), options.dialect);
+  }
   return compile_source(std::move(source), options, {});
 }
 

@@ -25,7 +25,7 @@ struct Console::State {
     push_job(nullptr, true);
   }
 
-  void push_job(std::string* capture, bool pauses) {
+  void push_job(ChargedString* capture, bool pauses) {
     files.flush();
     jobs.push_back(std::make_unique<PrintJob>(devices, capture, pauses));
   }
@@ -70,7 +70,7 @@ struct Console::State {
   TapeDrive tape;
   Devices devices;
   std::vector<std::unique_ptr<PrintJob>> jobs;  // The first is the command processor's own
-  std::deque<std::string> stacked_input;
+  StackedInput stacked_input;
   int64_t break_count = 0;
   bool break_key = true;
   bool pauses_verbs = false;
@@ -96,7 +96,7 @@ TapeDrive& Console::tape() { return state_->tape; }
 SequentialFiles& Console::sequential_files() { return state_->files; }
 PrintJob& Console::job() { return *state_->jobs.back(); }
 bool Console::interactive() const { return state_->keyboard.interactive(); }
-std::deque<std::string>& Console::stacked_input() { return state_->stacked_input; }
+StackedInput& Console::stacked_input() { return state_->stacked_input; }
 
 void Console::print(std::string_view text) {
   if (state_->pauses_verbs && state_->jobs.size() == 1) {
@@ -130,9 +130,9 @@ void Console::reset() {
 }
 
 std::optional<std::string> Console::ask(std::string_view prompt) {
-  std::deque<std::string>& stack = stacked_input();
+  StackedInput& stack = stacked_input();
   if (stack.empty()) return keyboard().read_line(prompt, keyboard().echo());
-  std::string line = std::move(stack.front());
+  std::string line(stack.front());
   stack.pop_front();
   return line;
 }

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "basic/device/terminal.h"
+#include "engine/support/memory_quota.h"
 
 namespace plectrum {
 class Connection;
@@ -21,6 +22,9 @@ class Screen;
 class SequentialFiles;
 class Spooler;
 class TapeDrive;
+
+// Answers that are waiting for questions: DATA, STACKING, a PROC's stack.
+using StackedInput = std::deque<ChargedString, Charged<ChargedString>>;
 
 // The user answered Q at a page prompt. The command ends, and there is nothing to debug or report.
 class OutputDeclined : public Interrupted {};
@@ -58,8 +62,7 @@ class Console {
   // Makes sequential files durable, and throws a failure to write that no program was told of.
   void reset();
 
-  // Answers that are waiting for questions: DATA, STACKING, a PROC's stack.
-  std::deque<std::string>& stacked_input();
+  StackedInput& stacked_input();
 
   // The next stacked line, else a line of standard input, else nothing at its end. The prompt is
   // shown only when reading from a terminal.
@@ -108,11 +111,11 @@ class Console {
     Capture(const Capture&) = delete;
     Capture& operator=(const Capture&) = delete;
 
-    const std::string& text() const { return text_; }
+    std::string_view text() const { return text_; }
 
    private:
     Console& console_;
-    std::string text_;
+    ChargedString text_;
   };
 
   // The device settings of one program or report: prompt, heading, footing, PRINTER ON. They start

@@ -7,6 +7,8 @@
 #include "engine/conversion/calendar.h"
 #include "engine/support/ascii.h"
 #include "engine/support/display_width.h"
+#include "engine/support/memory_quota.h"
+#include "engine/value/text.h"
 
 namespace plectrum::basic {
 namespace {
@@ -29,6 +31,7 @@ int take_option_width(std::string_view& options) {
 }  // namespace
 
 Heading::Heading(std::string_view text) : lines_(1) {
+  check_memory(text.size() * 2 * sizeof(Part));
   for (size_t open = 0; (open = text.find('\'')) != std::string_view::npos;) {
     add_text(text.substr(0, open));
     text.remove_prefix(open + 1);
@@ -94,7 +97,10 @@ std::string Heading::render(const HeadingValues& values) const {
   std::string result;
   for (const Line& line : lines_) {
     std::string text;
-    for (const Part& part : line.parts) text += render_part(part, values);
+    for (const Part& part : line.parts) {
+      text += render_part(part, values);
+      check_string_size(result.size() + text.size());
+    }
     if (line.centred && !text.empty()) {
       const size_t width = line.centre_width > 0 ? line.centre_width : values.width;
       result.append((width - std::min(width, display_width(text))) / 2, ' ');

@@ -9,7 +9,7 @@ OsCommandResult run_os_command(Console& console, OsAccess& os, std::string_view 
   OsCommand command{.command = std::string(text), .capture = capture};
   if (!console.stacked_input().empty() || !console.terminal().input_is_terminal()) {
     std::string& input = command.input.emplace();
-    for (const std::string& line : console.stacked_input()) input += line + '\n';
+    for (const std::string_view line : console.stacked_input()) input.append(line) += '\n';
     console.stacked_input().clear();
   }
   if (text.empty()) command.command = "exec \"${SHELL:-/bin/sh}\"";

@@ -16,7 +16,7 @@ constexpr size_t kHoldFileHeaderRoom = 64;
 
 }  // namespace
 
-PrintJob::PrintJob(const Devices& devices, std::string* capture, bool pauses)
+PrintJob::PrintJob(const Devices& devices, ChargedString* capture, bool pauses)
     : devices_(devices), capture_(capture), pauses_(pauses) {}
 
 void PrintJob::print(int print_file, std::string_view text) {

@@ -35,7 +35,7 @@ class PrintJob {
   static constexpr int kLastPrintFile = 255;
 
   // `capture`, if it is not null, takes the place of the screen.
-  PrintJob(const Devices& devices, std::string* capture, bool pauses);
+  PrintJob(const Devices& devices, ChargedString* capture, bool pauses);
 
   // `print_file` matters only while the printer is on. Pages are for print file 0.
   void print(int print_file, std::string_view text);
@@ -50,7 +50,7 @@ class PrintJob {
   // Prints the last footings and closes the print files.
   void finish();
 
-  std::string* capture() const { return capture_; }
+  ChargedString* capture() const { return capture_; }
   bool pauses() const { return pauses_; }
   InputSettings& input() { return input_; }
 
@@ -86,7 +86,7 @@ class PrintJob {
   void spool(int print_file, std::string_view text);
 
   Devices devices_;
-  std::string* capture_;
+  ChargedString* capture_;
   bool pauses_;
   bool printer_on_ = false;
   ScreenPaper screen_paper_{*this};

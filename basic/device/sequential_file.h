@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/support/error.h"
+#include "engine/support/memory_quota.h"
 #include "engine/support/os_access.h"
 
 namespace plectrum {
@@ -94,9 +95,9 @@ class SequentialFile {
   std::unique_ptr<OsFile> reader_;
   std::unique_ptr<OsFile> writer_;
   uint64_t position_ = 0;
-  std::string ahead_;  // What has been read, of which taken_ bytes are before the position
+  ChargedString ahead_;  // What has been read, of which taken_ bytes are before the position
   size_t taken_ = 0;
-  std::string pending_;  // What is to be written, which ends at the position
+  ChargedString pending_;  // What is to be written, which ends at the position
   char line_end_ = '\n';
   bool has_seen_line_end_ = false;
   bool exists_ = false;

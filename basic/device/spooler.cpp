@@ -91,13 +91,14 @@ void Spooler::close(const PrintFile& file) {
   connection_.outside_transaction([&] { connection_.erase(file.hold_files, id); });
 }
 
-void Spooler::send(const std::string& text) {
+void Spooler::send(std::string_view text) {
   if (settings_.command.empty()) {
     throw Error("there is no print command; name one, as in SP-ASSIGN TO \"lp\"");
   }
   screen_.flush();
   const OsCommand command{
-      fmt::format("export PLECTRUM_FORM={}; {}", settings_.form, settings_.command), text};
+      fmt::format("export PLECTRUM_FORM={}; {}", settings_.form, settings_.command),
+      std::string(text)};
   for (int copy = 0; copy < settings_.copies; ++copy) {
     if (const int status = os_.run(command).status; status != 0) {
       throw Error(

@@ -8,6 +8,7 @@
 
 #include "basic/device/terminal.h"
 #include "engine/database/file.h"
+#include "engine/support/memory_quota.h"
 #include "engine/support/os_access.h"
 
 namespace plectrum {
@@ -36,7 +37,7 @@ struct PrinterSettings {
 struct PrintFile {
   File hold_files;
   int64_t number = 0;
-  std::string text;
+  ChargedString text;
 };
 
 struct HoldFile {
@@ -65,7 +66,7 @@ class Spooler {
   void erase(int64_t number);
 
   // Runs the settings' command on a text. Throws Error if it fails.
-  void send(const std::string& text);
+  void send(std::string_view text);
 
  private:
   int64_t take_number(const File& hold_files);

@@ -7,6 +7,8 @@
 #include "basic/syntax/conditions.h"
 #include "basic/syntax/lexer.h"
 #include "engine/support/ascii.h"
+#include "engine/support/error.h"
+#include "engine/support/memory_quota.h"
 #include "engine/support/source_text.h"
 #include "engine/value/dynamic_array.h"
 
@@ -15,9 +17,19 @@ namespace {
 
 constexpr size_t kMaxIncludeDepth = 100;
 constexpr size_t kMaxSourceLines = 2'000'000;
+constexpr size_t kMaxSourceBytes = size_t{256} << 20;
 
-std::vector<std::string> lines_between(std::string_view text, char delimiter) {
+std::vector<std::string> lines_between(std::string_view text, char delimiter,
+                                       std::string_view name) {
+  const size_t count = count_delimiters(text, delimiter) + 1;
+  if (count > kMaxSourceLines || text.size() > kMaxSourceBytes) {
+    throw Error({"B102"},
+                fmt::format("{} is too large for a program: the most is {} lines, and {} MB", name,
+                            kMaxSourceLines, kMaxSourceBytes >> 20));
+  }
+  check_memory(text.size() + count * sizeof(std::string));
   std::vector<std::string> lines;
+  lines.reserve(count);
   for (const std::string_view line : Pieces(text, delimiter)) lines.emplace_back(line);
   return lines;
 }
@@ -39,6 +51,12 @@ std::string_view unquoted(std::string_view word) {
   return quoted ? word.substr(1, word.size() - 2) : word;
 }
 
+size_t size_of_text(const SourceFile& file) {
+  size_t size = 0;
+  for (const std::string& line : file.lines) size += line.size();
+  return size;
+}
+
 class IncludeExpander {
  public:
   IncludeExpander(IncludeResolver& includes, std::vector<Fault>& faults, std::string_view dialect)
@@ -54,6 +72,8 @@ class IncludeExpander {
     const auto index = static_cast<uint32_t>(source_.files.size());
     source_.files.push_back(file.name);
     open_.push_back(file.name);
+    bytes_ += size_of_text(file);
+    check_memory(2 * bytes_);
     uint32_t number = 0;
     for (const std::string& text : file.lines) {
       if (finished_) break;
@@ -81,6 +101,9 @@ class IncludeExpander {
     } else if (source_.lines.size() + found->lines.size() > kMaxSourceLines) {
       complain(directive, "B102", fmt::format("the program has over {} lines", kMaxSourceLines));
       finished_ = true;
+    } else if (bytes_ + size_of_text(*found) > kMaxSourceBytes) {
+      complain(directive, "B102", fmt::format("the program has over {} MB", kMaxSourceBytes >> 20));
+      finished_ = true;
     } else {
       add_file(*found);
     }
@@ -96,6 +119,7 @@ class IncludeExpander {
   Conditions conditions_;  // The parser reports its faults
   Source source_;
   std::vector<std::string> open_;
+  size_t bytes_ = 0;
   bool finished_ = false;
 };
 
@@ -103,13 +127,14 @@ class IncludeExpander {
 
 SourceFile SourceFile::from_item(std::string_view file, std::string_view id,
                                  std::string_view item) {
-  return {fmt::format("{}/{}", file, id), std::string(file), lines_between(item, kAttributeMark)};
+  const std::string name = fmt::format("{}/{}", file, id);
+  return {name, std::string(file), lines_between(item, kAttributeMark, name)};
 }
 
 SourceFile SourceFile::from_os_file(std::string_view path, std::string_view bytes) {
   std::string text = decode_source_text(bytes, path);
   if (text.ends_with('\n')) text.pop_back();
-  SourceFile file{std::string(path), ".", lines_between(text, '\n')};
+  SourceFile file{std::string(path), ".", lines_between(text, '\n', path)};
   if (const size_t slash = path.rfind('/'); slash != std::string_view::npos) {
     file.container = path.substr(0, std::max<size_t>(slash, 1));
   }

@@ -24,7 +24,7 @@ void Array::dimension(int64_t rows, int64_t columns, Sizing sizing) {
   if (width == columns_) {
     own_.resize(size);
   } else {
-    std::vector<Value> reshaped(size);
+    ChargedVector<Value> reshaped(size);
     for (size_t i = 0; i < size_; ++i) {
       const size_t place = i / columns_ * width + i % columns_;
       if (i % columns_ < width && place < size) reshaped[place] = std::move(own_[i]);
@@ -42,7 +42,7 @@ void Array::reset() {
   if (first_sizing_ == Sizing::Fixed) {
     for (Value& element : own_) element.unassign();
   } else {
-    own_ = std::vector<Value>();
+    own_ = ChargedVector<Value>();
     become_window({});
     columns_ = 1;
     sizing_ = first_sizing_;
@@ -71,7 +71,7 @@ void CommonBlock::release() {
   released_ = true;
   for (const Window& window : windows_) aim(window);
   windows_.clear();
-  cells_ = std::vector<Value>();
+  cells_ = ChargedVector<Value>();
 }
 
 void CommonBlock::aim(const Window& window) {

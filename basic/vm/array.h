@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/support/memory_quota.h"
 #include "engine/value/value.h"
 
 namespace plectrum::basic {
@@ -41,7 +42,7 @@ class Array final : public Object {
   size_t columns_ = 1;
   Sizing sizing_;
   Sizing first_sizing_;
-  std::vector<Value> own_;
+  ChargedVector<Value> own_;
   Value zero_element_ = Value::empty();
 };
 
@@ -73,7 +74,7 @@ class CommonBlock {
 
   void aim(const Window& window);
 
-  std::vector<Value> cells_;
+  ChargedVector<Value> cells_;
   std::vector<Window> windows_;
   int precision_;
   bool named_;

@@ -9,12 +9,21 @@ using ArrayStorage = Program::ArrayInfo::Storage;
 
 Value make_empty_window() { return Value::make<Array>(0, Array::Sizing::Fixed); }
 
+size_t rough_size_of(const Program& program) {
+  constexpr size_t kBytesPerInstruction = 64;  // With its site, and its share of the tables
+  constexpr size_t kBytesPerLine = 128;
+  const bool owns_source = program.source != nullptr && program.outer == nullptr;
+  return kBytesPerInstruction * program.code.size() +
+         (owns_source ? kBytesPerLine * program.source->lines.size() : 0);
+}
+
 }  // namespace
 
 LoadedProgram::LoadedProgram(std::shared_ptr<const Program> compiled)
     : program(std::move(compiled)),
       targets(program->calls.size()),
-      cells_per_frame(program->registers_above + program->registers_below) {
+      cells_per_frame(program->registers_above + program->registers_below),
+      charge(rough_size_of(*program)) {
   for (const Program::ArrayInfo& array : program->arrays) {
     if (array.storage == ArrayStorage::Local) cells_per_frame += array.size();
     if (array.storage == ArrayStorage::Parameter) takes_arrays = true;

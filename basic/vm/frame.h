@@ -28,6 +28,7 @@ struct LoadedProgram {
   size_t active = 0;
   size_t cells_per_frame;
   bool takes_arrays = false;
+  MemoryCharge charge;  // For the program's code and source
 };
 
 // One activation of a program. A frame is used again by the next call, with its constants, arrays
@@ -53,7 +54,7 @@ struct Frame {
 
   LoadedProgram& loaded;
   const Program& program;
-  std::vector<Value> registers;
+  ChargedVector<Value> registers;
   Value* base;
   bool has_arrays = false;                           // Of its own, or as parameters
   std::vector<std::shared_ptr<CommonBlock>> blocks;  // One for each of Program::commons

@@ -66,9 +66,9 @@ Digits& Machine::spare_digits(size_t index) {
 }
 
 LoadedProgram& Machine::load(const std::shared_ptr<const Program>& program) {
-  std::unique_ptr<LoadedProgram>& loaded = loaded_[program.get()];
-  if (!loaded) loaded = std::make_unique<LoadedProgram>(program);
-  return *loaded;
+  if (const auto found = loaded_.find(program.get()); found != loaded_.end()) return *found->second;
+  auto loaded = std::make_unique<LoadedProgram>(program);
+  return *loaded_.emplace(program.get(), std::move(loaded)).first->second;
 }
 
 void Machine::add_frame(LoadedProgram& loaded) {
@@ -100,16 +100,19 @@ void Machine::pop_frames_above(const Frame* floor) {
   }
 }
 
-void Machine::trim() {
-  cells_ = 0;
-  gosubs_.shrink_to_fit();
-  forget_call_targets();
-  for (auto entry = loaded_.begin(); entry != loaded_.end();) {
-    LoadedProgram& loaded = *entry->second;
-    const bool is_outdated = loaded.program.use_count() == 1;
-    loaded.frames.clear();
-    entry = is_outdated ? loaded_.erase(entry) : std::next(entry);
+void Machine::drop_idle_frames() {
+  for (const auto& [program, loaded] : loaded_) {
+    cells_ -= (loaded->frames.size() - loaded->active) * loaded->cells_per_frame;
+    loaded->frames.resize(loaded->active);
   }
+}
+
+void Machine::trim() {
+  drop_idle_frames();
+  gosubs_.shrink_to_fit();
+  std::string().swap(buffer_);
+  forget_call_targets();
+  std::erase_if(loaded_, [](const auto& entry) { return entry.second->program.use_count() == 1; });
 }
 
 std::shared_ptr<const Program> Machine::find_subroutine(std::string_view name) {

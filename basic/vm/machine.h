@@ -73,6 +73,8 @@ class Machine {
   void forget_call_targets() { ++epoch_; }
   // Frees what is kept for programs that have ended. No frame may be running.
   void trim();
+  // Frees the frames that are waiting to be used again, as deep recursion leaves.
+  void drop_idle_frames();
 
   void bind_common(size_t index);
   void release_common(std::string_view name);

@@ -42,7 +42,8 @@ class ListCursor final : public Object {
   };
 
   ListCursor(SelectList list, Origin made_by)
-      : origin(made_by), list_(std::make_shared<const SelectList>(std::move(list))) {}
+      : origin(made_by),
+        list_(std::allocate_shared<SelectList>(Charged<SelectList>(), std::move(list))) {}
   explicit ListCursor(const ListCursor* original)
       : next(original->next), origin(original->origin), list_(original->list_) {}
 

@@ -11,6 +11,7 @@
 
 #include "engine/database/file.h"
 #include "engine/database/indexer.h"
+#include "engine/support/memory_quota.h"
 
 namespace plectrum {
 
@@ -37,7 +38,7 @@ class Transaction {
   void keep();
   void undo();
 
-  // Throws Error, and changes nothing, if the writes would be too big.
+  // Throws Error, and changes nothing, if the writes would be too big, or over the memory quota.
   void write(const File& file, std::string_view id, MaybeItem item);
   // Null if it has not been written.
   const std::optional<std::string>* find(uint64_t section, std::string_view id) const;
@@ -49,6 +50,7 @@ class Transaction {
     bool was_written;
     std::optional<std::string> item;
     size_t bytes;
+    size_t undo_bytes;
   };
 
   PendingItems& items_to_change(const File& file);
@@ -57,6 +59,8 @@ class Transaction {
   size_t bytes_ = 0;
   std::vector<Undo> undo_;  // Only for the writes of inner levels
   std::vector<size_t> undo_starts_;
+  size_t undo_bytes_ = 0;
+  MemoryCharge charge_;
 };
 
 }  // namespace plectrum

@@ -115,6 +115,8 @@ Json Json::parse(std::string_view source) {
   constexpr std::string_view kUtf8Signature = "\xEF\xBB\xBF";
   if (source.starts_with(kUtf8Signature)) source.remove_prefix(kUtf8Signature.size());
   if (starts_with_byte_order_mark(source)) throw Error("not valid JSON: it is UTF-16, not UTF-8");
+  constexpr size_t kParserBytesPerByte = 8;
+  check_memory(kParserBytesPerByte * source.size());
   return JsonTreeReader(source).read();
 }
 

@@ -3,7 +3,8 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
-#include <vector>
+
+#include "engine/support/memory_quota.h"
 
 namespace plectrum {
 
@@ -28,7 +29,7 @@ struct Json {
   Type type = Type::Null;
   std::string text = "null";  // A string's contents, or another scalar's token
   std::string key;            // If it is a member of an object
-  std::vector<Json> children;
+  ChargedVector<Json> children;
 };
 
 }  // namespace plectrum

@@ -9,15 +9,26 @@
 #include <condition_variable>
 #include <map>
 #include <mutex>
+#include <thread>
 #include <tuple>
 
 #include "engine/support/function_ref.h"
+#include "engine/support/memory_quota.h"
 
 namespace plectrum {
 namespace {
 
 // A signal handler can raise an interrupt but cannot wake a sleeper, so sleepers look for one.
 constexpr std::chrono::milliseconds kLockInterruptPoll{50};
+
+// A runaway program may leave millions of locks, and others must not wait until they are all free.
+constexpr size_t kLocksFreedAtOnce = 50'000;
+constexpr std::chrono::microseconds kTurnForOthers{200};
+
+size_t memory_for_lock(std::string_view id) {
+  constexpr size_t kBytesPerLock = 192;
+  return kBytesPerLock + id.size();
+}
 
 bool lock_names_overlap(LockName a, LockName b) {
   return a.scope == b.scope && (a.whole || b.whole || a.id == b.id);
@@ -88,9 +99,19 @@ class LockTable final : public Locks {
   }
 
   void unlock_from(int owner, LockGroup lowest) override {
-    const std::lock_guard guard(mutex_);
+    std::unique_lock guard(mutex_);
     Owner& holder = *owners_[owner];
-    if (drain_groups(holder, lowest, [&](Lock& lock) { release(lock, holder); })) serve_waiters();
+    size_t freed = 0;
+    const auto free_lock = [&](Lock& lock) {
+      release(lock, holder);
+      if (++freed % kLocksFreedAtOnce != 0) return;
+      serve_waiters();
+      guard.unlock();
+      std::this_thread::sleep_for(kTurnForOthers);
+      guard.lock();
+    };
+    if (drain_groups(holder, lowest, free_lock)) serve_waiters();
+    holder.charge.resize(std::min(holder.charge.size(), holder.bytes));
   }
 
   void regroup(int owner, LockName name, LockGroup to) override {
@@ -158,6 +179,8 @@ class LockTable final : public Locks {
     bool overtakes = false;  // It waits for holders only, and not for its turn
     uint64_t last_search = 0;
     std::condition_variable granted;
+    size_t bytes = 0;     // Of its locks
+    MemoryCharge charge;  // Follows `bytes`, but is changed only by the owner's own thread
   };
 
   struct Hold {
@@ -243,6 +266,7 @@ class LockTable final : public Locks {
   }
 
   bool take_at_once(Owner& asker, const LockRequest& request) {
+    asker.charge.resize(asker.bytes + memory_for_lock(request.name.id));
     // The usual case costs one look-up.
     if (waiters_.empty() && whole_locks_ == 0 && !request.name.whole) {
       if (Lock& lock = find_or_make(request.name); lock.holds.empty()) {
@@ -337,6 +361,7 @@ class LockTable final : public Locks {
     if (lock.hold_of(owner) != nullptr) return;
     lock.holds.push_back(join_group(lock, owner, request.group));
     ++owner.held_in_scope[lock.key->scope];
+    owner.bytes += memory_for_lock(lock.key->id);
     if (lock.key->whole) ++whole_locks_;
   }
 
@@ -345,6 +370,7 @@ class LockTable final : public Locks {
     leave_group(*hold);
     lock.holds.erase(hold);
     --owner.held_in_scope[lock.key->scope];
+    owner.bytes -= memory_for_lock(lock.key->id);
     if (lock.key->whole) --whole_locks_;
     if (lock.holds.empty()) locks_.erase(locks_.find(*lock.key));
   }

@@ -14,6 +14,7 @@
 
 #include "engine/support/descriptor.h"
 #include "engine/support/error.h"
+#include "engine/support/memory_quota.h"
 #include "engine/value/text.h"
 
 namespace plectrum {
@@ -121,6 +122,7 @@ std::string read_to_end(OsFile& file, const std::string& name) {
   for (size_t size = 0;;) {
     if (size > kMaxStringSize) fail_on_path("read", name, EFBIG);
     if (size == contents.size()) {
+      check_memory(size);
       contents.resize(std::clamp<size_t>(2 * size, 4096, kMaxStringSize + 1));
     }
     const size_t count = file.read(contents.data() + size, contents.size() - size);

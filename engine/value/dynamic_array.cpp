@@ -1,5 +1,6 @@
 #include "engine/value/dynamic_array.h"
 
+#include "engine/support/memory_quota.h"
 #include "engine/value/array_edit.h"
 
 namespace plectrum {
@@ -33,6 +34,9 @@ void erase(std::string& array, Position position) {
 std::vector<std::string_view> split(std::string_view text, char delimiter) {
   std::vector<std::string_view> pieces;
   if (text.empty()) return pieces;
+  const size_t count = count_delimiters(text, delimiter) + 1;
+  check_memory(count * (sizeof(std::string_view) + sizeof(std::string)));  // Many callers copy them
+  pieces.reserve(count);
   for (const std::string_view piece : Pieces(text, delimiter)) pieces.push_back(piece);
   return pieces;
 }

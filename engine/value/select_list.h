@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <string_view>
-#include <vector>
+
+#include "engine/support/memory_quota.h"
 
 namespace plectrum {
 
@@ -35,9 +35,9 @@ class SelectList {
   }
 
  private:
-  std::string bytes_;
-  std::vector<size_t> ends_;
-  std::vector<uint32_t> positions_;
+  ChargedString bytes_;
+  ChargedVector<size_t> ends_;
+  ChargedVector<uint32_t> positions_;
 };
 
 }  // namespace plectrum

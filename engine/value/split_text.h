@@ -4,6 +4,7 @@
 #include <memory>
 #include <string_view>
 
+#include "engine/support/memory_quota.h"
 #include "engine/value/bookmarks.h"
 #include "engine/value/dynamic_array.h"
 #include "engine/value/value.h"
@@ -35,7 +36,7 @@ class SplitText {
   bool edit_end(EditKind kind, int64_t number, std::string_view element, uint32_t& size);
 
   int level_ = 0;  // 0 if the pieces are attributes, 1 values, 2 subvalues
-  std::deque<Value> pieces_;
+  std::deque<Value, Charged<Value>> pieces_;
   size_t edit_count_ = 0;
 };
 
@@ -50,6 +51,7 @@ struct TextAids {
   std::unique_ptr<SplitText> split;
   size_t bytes_moved = 0;
   size_t patience = kSplitCost;  // Grows when a split has not paid
+  MemoryCharge charge{sizeof(TextAids)};
 };
 
 }  // namespace plectrum

@@ -7,17 +7,32 @@
 #include <new>
 
 #include "engine/support/error.h"
+#include "engine/support/memory_quota.h"
 #include "engine/value/split_text.h"
 
 namespace plectrum {
 namespace {
 
+size_t bytes_for(size_t capacity) { return sizeof(Text) + capacity + Text::kPadding; }
+
+void check_longest_size(size_t size) {
+  if (size > kMaxStringSize) {
+    throw Error({"B28"},
+                fmt::format("a string would be longer than the limit of {} bytes", kMaxStringSize));
+  }
+}
+
 Text* reallocate_text(Text* text, size_t capacity) {
   // The allocator rounds sizes up anyway; the slack is free room to append.
   capacity = std::min(capacity | 15, kMaxStringSize);
-  const size_t bytes = sizeof(Text) + capacity + Text::kPadding;
+  const size_t bytes = bytes_for(capacity);
+  const size_t growth = text == nullptr ? bytes + kBlockOverhead : capacity - text->capacity;
+  charge_memory(growth);
   void* memory = text == nullptr ? std::malloc(bytes) : std::realloc(text, bytes);
-  if (memory == nullptr) throw std::bad_alloc();
+  if (memory == nullptr) {
+    refund_memory(growth);
+    throw std::bad_alloc();
+  }
   text = static_cast<Text*>(memory);
   text->capacity = static_cast<uint32_t>(capacity);
   return text;
@@ -26,14 +41,12 @@ Text* reallocate_text(Text* text, size_t capacity) {
 }  // namespace
 
 void check_string_size(size_t size) {
-  if (size > kMaxStringSize) {
-    throw Error({"B28"},
-                fmt::format("a string would be longer than the limit of {} bytes", kMaxStringSize));
-  }
+  check_longest_size(size);
+  check_memory(size);
 }
 
 Text* Text::make(size_t size, size_t capacity) {
-  check_string_size(size);
+  check_longest_size(size);
   Text* text = reallocate_text(nullptr, capacity);
   text->references = 1;
   text->size = static_cast<uint32_t>(size);
@@ -43,12 +56,13 @@ Text* Text::make(size_t size, size_t capacity) {
 }
 
 Text* Text::grow(Text* text, size_t size) {
-  check_string_size(size);
+  check_longest_size(size);
   return reallocate_text(text, room_for(size));
 }
 
 void Text::destroy(Text* text) {
   delete text->aids;
+  refund_memory(bytes_for(text->capacity) + kBlockOverhead);
   std::free(text);
 }
 

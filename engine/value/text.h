@@ -11,7 +11,8 @@ struct TextAids;
 // The longest string, and so the largest item.
 inline constexpr size_t kMaxStringSize = size_t{1} << 30;
 
-// Throws Error if a string may not be this long.
+// Throws Error if a string may not be this long, or the session's quota has no room for one that
+// is.
 void check_string_size(size_t size);
 
 // The bytes of a long string, which follow this header in one allocation. For engine/value alone.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 
+#include "engine/support/memory_quota.h"
 #include "engine/value/decimal.h"
 #include "engine/value/packed_bytes.h"
 
@@ -31,6 +32,12 @@ std::string_view spell_real(double number, int places, bool cuts, Digits& digits
 }
 
 }  // namespace
+
+void* Object::operator new(size_t size) { return Charged<char>().allocate(size); }
+
+void Object::operator delete(void* object, size_t size) noexcept {
+  Charged<char>().deallocate(static_cast<char*>(object), size);
+}
 
 Value::Value(std::string_view text) {
   const size_t size = text.size();

@@ -22,6 +22,10 @@ class Object {
   Object& operator=(const Object&) = delete;
   virtual ~Object() = default;
 
+  // Objects are charged to the session's memory quota.
+  static void* operator new(size_t size);
+  static void operator delete(void* object, size_t size) noexcept;
+
   // What a program gets if it uses the object as a string. Valid while the object is.
   virtual std::string_view text() { return {}; }
 

@@ -150,9 +150,9 @@ class Paragraph {
 
   void run_command(std::string_view command) {
     const std::string where = place();
-    std::deque<std::string> answers = take_data_lines();
+    basic::StackedInput answers = take_data_lines();
     // With no DATA of its own, a command may use the answers that the paragraph was given.
-    std::optional<ScopedValue<std::deque<std::string>>> own_answers;
+    std::optional<ScopedValue<basic::StackedInput>> own_answers;
     if (!answers.empty())
       own_answers.emplace(session_.console().stacked_input(), std::move(answers));
     const Ending ending = session_.perform(command, where);
@@ -161,13 +161,13 @@ class Paragraph {
     stop();
   }
 
-  std::deque<std::string> take_data_lines() {
-    std::deque<std::string> answers;
+  basic::StackedInput take_data_lines() {
+    basic::StackedInput answers;
     for (; next_ < lines_.size(); ++next_) {
       if (does_nothing(lines_[next_])) continue;
       if (!begins_with_word(lines_[next_], "DATA")) break;
       current_ = next_;
-      answers.push_back(prompts_.expand(Sentence::parse_verb(lines_[next_]).rest()));
+      answers.emplace_back(prompts_.expand(Sentence::parse_verb(lines_[next_]).rest()));
     }
     return answers;
   }

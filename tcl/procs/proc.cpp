@@ -335,12 +335,13 @@ class Proc {
   }
 
   Ending run_with_stack(const ProcOutput& built) {
-    std::deque<std::string>& stack = session_.console().stacked_input();
-    const ScopedValue own_answers(stack, built.answers());
+    basic::StackedInput& stack = session_.console().stacked_input();
+    const std::deque<std::string> answers = built.answers();
+    const ScopedValue own_answers(stack, basic::StackedInput(answers.begin(), answers.end()));
     link_.message_ids.clear();
     Ending ending = session_.perform(built.command(), place());
     while (session_.has_list() && !stack.empty()) {
-      const std::string next = std::move(stack.front());
+      const std::string next(stack.front());
       stack.pop_front();
       ending = session_.perform(next, place());
     }

@@ -2,6 +2,8 @@
 
 #include <thread>
 
+#include "engine/support/memory_quota.h"
+
 namespace plectrum::tcl {
 
 void run_workers(size_t count, FunctionRef<void(size_t worker)> work) {
@@ -17,7 +19,10 @@ void run_workers(size_t count, FunctionRef<void(size_t worker)> work) {
     std::vector<std::jthread> threads;
     for (size_t worker = 1; worker < count; ++worker) {
       try {
-        threads.emplace_back(run, worker);
+        threads.emplace_back([&run, worker, quota = MemoryQuota::of_this_thread()] {
+          const MemoryQuota::Scope charges(quota);
+          run(worker);
+        });
       } catch (const std::system_error&) {
         if (threads.empty()) throw;
         break;  // Those that have started will share the parts

@@ -10,6 +10,7 @@
 #include "dict/index_keyer.h"
 #include "engine/database/connection.h"
 #include "engine/support/function_ref.h"
+#include "engine/support/memory_quota.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/dispatch.h"
 #include "tcl/session/proc_link.h"
@@ -23,6 +24,9 @@ namespace {
 
 // The number that RETURNING gives an error that has none of its own. Its parameter is the text.
 constexpr std::string_view kOtherErrorId = "999";
+
+// What a line may take once it is split into words.
+constexpr size_t kMemoryPerByteOfLine = 64;
 
 // A command that is running.
 struct RunningCommand {
@@ -40,6 +44,18 @@ struct CommandLevel {
   std::vector<Message> messages;      // For the program that opened the level
   RunningCommand* command = nullptr;  // The innermost
   ProcLink* proc = nullptr;
+  size_t message_bytes = 0;
+
+  // A program may go on being warned for ever. The last message matters most, so it is always kept.
+  void keep(Message message) {
+    constexpr size_t kMostBytes = size_t{64} << 20;
+    if (message_bytes > kMostBytes) messages.pop_back();
+    message_bytes += sizeof message + message.id.size();
+    for (const std::string& parameter : message.parameters) {
+      message_bytes += sizeof(std::string) + parameter.size();
+    }
+    messages.push_back(std::move(message));
+  }
 };
 
 // In the form of the compiler's diagnostics.
@@ -102,10 +118,12 @@ Ending Session::State::run_command(FunctionRef<void()> start, std::string_view p
   if (command.ending != Ending::Done) variables.set_return_code(-1);
   if (variables.return_codes_set == return_codes_before) variables.set_return_code(0);
   announce();
+  MemoryQuota::return_freed_memory();
   return command.ending;
 }
 
 void Session::State::run_line(std::string_view line) {
+  check_memory(kMemoryPerByteOfLine * line.size());
   const ScopedValue innermost(running_line, line);
   announce();
   dispatch(session, line);
@@ -351,8 +369,12 @@ void Session::report(Message message, std::string_view text) {
     if (text.empty()) return;
     message = {std::string(kOtherErrorId), {std::string(text.substr(0, text.find('\n')))}};
   }
-  if (level.proc != nullptr) level.proc->message_ids.insert(message.id);
-  if (level.number > 0) level.messages.push_back(std::move(message));
+  constexpr size_t kMostIds = 10'000;
+  constexpr size_t kLongestId = 1000;
+  if (level.proc != nullptr && level.proc->message_ids.size() < kMostIds) {
+    level.proc->message_ids.insert(message.id.substr(0, kLongestId));
+  }
+  if (level.number > 0) level.keep(std::move(message));
 }
 
 std::optional<std::string> Session::proc_buffer() {
@@ -368,6 +390,7 @@ std::optional<std::string> Session::proc_buffer() {
 
 void Session::set_proc_buffer(std::string_view parameters) {
   if (state_->level.proc == nullptr) return;
+  check_memory(kMemoryPerByteOfLine * parameters.size());
   std::vector<std::string>& buffer = state_->level.proc->parameters;
   buffer.clear();
   for (const std::string_view attribute : split(parameters, kAttributeMark)) {

@@ -86,7 +86,7 @@ class RandomStock : public test::TestSession {
   std::string list(const std::string& query, bool sorts, const QueryBudget& budget) {
     const basic::Console::Capture capture(session.console());
     run_query(session, Sentence::parse("LIST " + query), {QueryAction::List, sorts}, budget);
-    return capture.text();
+    return std::string(capture.text());
   }
 
  private:

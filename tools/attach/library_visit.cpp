@@ -119,6 +119,7 @@ class LibraryVisit {
                         library_kind(settling) == LibraryPacket::Done ||
                         is_beyond_the_disk(library_kind(request));
     library_.send(is_own ? reply : settling);
+    MemoryQuota::return_freed_memory();
   }
 
   // The library must know which transactions are open, whatever else goes wrong.

@@ -151,6 +151,9 @@ class ArgumentParser {
     add_value(command, "--account", [this](auto& value) { result_.account = value; });
     add_value(command, "--cache",
               [this](auto& value) { result_.cache_bytes = parse_size("--cache", value); });
+    add_value(command, "--session-memory", [this](auto& value) {
+      result_.session_memory = parse_session_memory("--session-memory", value);
+    });
   }
 
   void add_compiler_options(CLI::App& command) {
@@ -272,6 +275,12 @@ class ArgumentParser {
 };
 
 }  // namespace
+
+size_t parse_session_memory(const std::string& name, const std::string& text) {
+  const size_t size = parse_size(name, text);
+  if (size < size_t{8} << 20) throw UsageError(name + " must be at least 8M");
+  return size;
+}
 
 std::map<std::string, std::vector<std::string>> command_flags() { return ArgumentParser().flags(); }
 

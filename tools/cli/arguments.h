@@ -37,6 +37,7 @@ struct Invocation {
   std::optional<std::string> database;
   std::optional<std::string> account;
   std::optional<size_t> cache_bytes;
+  std::optional<size_t> session_memory;
   std::vector<std::string> sentences;
 
   // run and check
@@ -64,6 +65,9 @@ class UsageError : public std::runtime_error {
 
 // `arguments` starts with the program's name. Throws UsageError.
 Invocation parse_arguments(const std::vector<std::string>& arguments);
+
+// A value of --session-memory, or of the variable `name` that stands for it. Throws UsageError.
+size_t parse_session_memory(const std::string& name, const std::string& text);
 
 // The flags that each command takes. Those of plectrum alone are under "".
 std::map<std::string, std::vector<std::string>> command_flags();

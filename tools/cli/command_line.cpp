@@ -6,6 +6,7 @@
 
 #include "basic/device/console.h"
 #include "engine/support/function_ref.h"
+#include "engine/support/os_access.h"
 #include "tcl/transfer/transfer.h"
 #include "tools/attach/attach.h"
 #include "tools/cli/arguments.h"
@@ -123,6 +124,10 @@ int serve_command(const Visit& visit, const Invocation& first) {
       [&] {
         const Invocation invocation =
             visit.started_the_host ? first : parse_arguments(visit.arguments);
+        MemoryQuota quota(
+            visit.memory,
+            session_memory_for(invocation, visit.os).value_or(visit.memory.default_quota()));
+        const MemoryQuota::Scope charges(&quota);
         if (invocation.action == Invocation::Action::Serve) {
           work_for_server(visit, invocation.serve);
           return kExitDone;
@@ -163,6 +168,7 @@ int perform(const std::vector<std::string>& arguments) {
       break;
     default: break;
   }
+  session_memory_for(invocation, *make_local_os_access());
   const auto serve = [&](const Visit& visit) { return serve_command(visit, invocation); };
   if (invocation.action == Invocation::Action::Serve) {
     run_server(host_settings_for(invocation, serve), arguments, invocation.serve);

@@ -32,6 +32,8 @@ Options:
                   (default: $PLECTRUM_DB, else ./plectrum.db)
   --account NAME  the account to start in (default: MAIN)
   --cache SIZE    memory for often-used items, such as 2G (default: 1/8 of memory)
+  --session-memory SIZE  the most memory that this session's programs may hold
+                  (default: $PLECTRUM_SESSION_MEMORY, else 1/3 of memory)
   -h, --help      this page; after a command, that command's page
   --version       the version
 

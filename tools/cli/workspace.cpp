@@ -50,6 +50,13 @@ HostSettings host_settings_for(const Invocation& invocation, ServeVisit serve) {
   return settings;
 }
 
+std::optional<size_t> session_memory_for(const Invocation& invocation, OsAccess& os) {
+  if (invocation.session_memory) return invocation.session_memory;
+  const std::string name = "PLECTRUM_SESSION_MEMORY";
+  const std::string size = os.environment(name).value_or("");
+  return size.empty() ? std::nullopt : std::optional(parse_session_memory(name, size));
+}
+
 Workspace::Workspace(const Invocation& invocation, const Visit& visit)
     : account_(invocation.account.value_or("MAIN")),
       terminal_(visit.terminal),

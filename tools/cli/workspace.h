@@ -11,6 +11,9 @@ namespace plectrum::tools {
 // How to find or start the host of the database that the command line names.
 HostSettings host_settings_for(const Invocation& invocation, ServeVisit serve);
 
+// The memory quota that the command line or the environment asks for. Throws UsageError.
+std::optional<size_t> session_memory_for(const Invocation& invocation, OsAccess& os);
+
 // In the host: the session of one attached command. Whatever uses it must reach the user's streams,
 // files and environment through the session, as this process's own are not theirs.
 class Workspace {

@@ -92,7 +92,7 @@ void Guest::serve(const std::vector<std::string>& arguments) {
   Roster::Seat seat(host_.roster, link_, os_user_at(socket()));
   const int status =
       host_.settings.serve({arguments, host_.database, host_.settings.options, started_the_host_,
-                            terminal, *os, seat, link_.handed_socket(), link_});
+                            terminal, *os, seat, link_.handed_socket(), link_, host_.memory});
   link_.notices()->exit_status = status;
 }
 

@@ -15,6 +15,7 @@ struct HostServices {
   const HostSettings& settings;
   Database& database;
   Roster& roster;
+  MemoryPool& memory;
   std::string folder_identity;
   int wake_up = -1;  // An eventfd, for telling the main thread that a guest has finished
 };

@@ -16,6 +16,7 @@
 #include <filesystem>
 
 #include "engine/database/database_folder.h"
+#include "tools/host/descriptors.h"
 #include "tools/host/guest.h"
 #include "tools/host/meeting_place.h"
 #include "tools/host/system_failure.h"
@@ -98,7 +99,7 @@ class HostProcess {
         place_(settings.folder),
         roster_(owner_of_folder(settings.folder)),
         wake_up_(make_wake_up()),
-        services_{settings, *database_, roster_, place_.identity(), wake_up_.get()},
+        services_{settings, *database_, roster_, memory_, place_.identity(), wake_up_.get()},
         listener_(place_.listen()) {}
 
   // The last clients' sockets stay open until the process ends, which is how they know that it has.
@@ -120,6 +121,7 @@ class HostProcess {
     // The guest takes the socket, which must outlast its failure if the client is to hear why.
     const Channel client(Descriptor(::dup(socket.get())));
     try {
+      if (is_reserved_for_store(socket)) throw Error("its host process has too many files open");
       guests_.reserve(guests_.size() + 1);
       guests_.push_back(std::make_unique<Guest>(services_, std::move(socket), is_first));
     } catch (const std::exception& error) {
@@ -169,6 +171,7 @@ class HostProcess {
   std::unique_ptr<Database> database_;
   const MeetingPlace place_;
   Roster roster_;
+  MemoryPool memory_;
   const Descriptor wake_up_;
   const HostServices services_;
   Descriptor listener_;  // Without one, the first client is the only one

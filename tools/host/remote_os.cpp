@@ -1,23 +1,32 @@
 #include "tools/host/remote_os.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 
 #include "tools/host/client_link.h"
+#include "tools/host/descriptors.h"
 
 namespace plectrum::tools {
 namespace {
 
 constexpr size_t kFilePieceSize = size_t{1} << 20;
 
-// A file that the client keeps open. Pipes and devices are only ever touched there: in the host, a
+// A file that the client has opened. Pipes and devices are only ever touched there: in the host, a
 // wait on one could outlast the client, and keep the far end from seeing its end.
 class RemoteFile final : public OsFile {
  public:
-  RemoteFile(ClientLink& link, int64_t handle, std::unique_ptr<OsFile> direct)
-      : link_(link), handle_(handle), direct_(std::move(direct)) {}
+  RemoteFile(ClientLink& link, int64_t handle, std::unique_ptr<OsFile> direct,
+             std::atomic<size_t>& open_files)
+      : link_(link), handle_(handle), direct_(std::move(direct)), open_files_(open_files) {
+    ++open_files_;
+  }
 
   ~RemoteFile() override {
+    --open_files_;
+    if (handle_ < 0) return;
     try {
       link_.call_if_there(Packet(PacketKind::CloseFile, handle_));
     } catch (const std::exception&) {
@@ -55,8 +64,9 @@ class RemoteFile final : public OsFile {
 
  private:
   ClientLink& link_;
-  int64_t handle_;
+  int64_t handle_;  // Negative for a plain file that is only read, which the client has let go
   std::unique_ptr<OsFile> direct_;  // The same file, if it is a plain one
+  std::atomic<size_t>& open_files_;
 };
 
 int64_t unix_milliseconds_now() {
@@ -69,13 +79,20 @@ class RemoteOs final : public OsAccess {
   explicit RemoteOs(ClientLink& link) : link_(link) { learn_offset(unix_milliseconds_now()); }
 
   std::unique_ptr<OsFile> open(const std::string& path, OpenMode mode) override {
+    if (open_files_ >= most_open_files_) {
+      throw Error(fmt::format("cannot open {}: this session has {} files open, which is the most",
+                              path, most_open_files_));
+    }
     Packet reply = call(PacketKind::Open, path, static_cast<int>(mode));
     const int64_t handle = reply.number();
     std::unique_ptr<OsFile> direct;
+    const bool is_withheld = is_reserved_for_store(reply.descriptor);
     if (reply.descriptor) direct = adopt_os_file(std::move(reply.descriptor), path);
-    if (handle >= 0) return std::make_unique<RemoteFile>(link_, handle, std::move(direct));
-    if (!direct) throw Error("cannot open " + path + ": the host process has too many files open");
-    return direct;
+    const bool is_usable = !is_withheld && (direct || handle >= 0);
+    auto file = std::make_unique<RemoteFile>(link_, handle, std::move(direct), open_files_);
+    if (!is_usable)
+      throw Error("cannot open " + path + ": the host process has too many files open");
+    return file;
   }
 
   PathKind kind(const std::string& path) override {
@@ -152,6 +169,8 @@ class RemoteOs final : public OsAccess {
   }
 
   ClientLink& link_;
+  const size_t most_open_files_ = most_files_for_session();
+  std::atomic<size_t> open_files_ = 0;
   int64_t offset_ = 0;  // In seconds
   int64_t offset_period_ = 0;
 };

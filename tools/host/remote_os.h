@@ -10,6 +10,7 @@ class ClientLink;
 
 // The operating system as a client sees it. The client does everything itself, except that the host
 // reads and writes the plain files that the client has opened, and reads the clock.
+// It must outlive the files that it opens.
 std::unique_ptr<OsAccess> make_remote_os_access(ClientLink& link);
 
 }  // namespace plectrum::tools

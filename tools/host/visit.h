@@ -6,6 +6,7 @@
 
 #include "engine/database/database.h"
 #include "engine/support/descriptor.h"
+#include "engine/support/memory_quota.h"
 #include "tools/host/remote_terminal.h"
 #include "tools/host/roster.h"
 
@@ -26,6 +27,7 @@ struct Visit {
   Roster::Seat& seat;
   const Descriptor& socket;  // Any that the client has handed over. A hang-up shuts it down.
   ClientLink& link;
+  MemoryPool& memory;
 };
 
 // Does what a visit came for, and returns the client's exit status. Many run at once.

@@ -54,6 +54,7 @@ void work_for_server(const Visit& visit, const ServeOptions& options) {
   while (const std::optional<HttpRequest> request =
              exchange_with_server(link, std::exchange(reply, {}))) {
     reply = handler.answer(*request, send_part);
+    MemoryQuota::return_freed_memory();
   }
 }
 

@@ -50,7 +50,7 @@ void FileImage::load() {
   std::string batch(kBatchSize, '\0');
   while (const size_t size = file->read(batch.data(), batch.size())) {
     if (bytes_.size() + size > kLargest) fail_too_large(path_);
-    bytes_.append(batch, 0, size);
+    bytes_.append(batch.data(), size);
   }
   is_recoded_ = needs_recoding(bytes_);
   if (is_recoded_) bytes_ = decode_source_text(bytes_, path_);

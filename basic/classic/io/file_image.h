@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "engine/support/memory_quota.h"
+
 namespace plectrum {
 class OsFile;
 }
@@ -41,7 +43,7 @@ class FileImage {
 
   Host& host_;
   std::string path_;
-  std::string bytes_;
+  ChargedString bytes_;
   bool exists_ = false;
   bool is_recoded_ = false;  // So that offsets in `bytes_` are not those in the file
   std::unique_ptr<OsFile> file_;

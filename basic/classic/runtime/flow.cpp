@@ -43,7 +43,7 @@ auto find_call(Scope::State& state, const Unit::Definition& definition) {
 
 // Moves the values last put aside to these registers.
 void take_back(Scope& scope, const std::vector<Register>& homes) {
-  std::vector<Value>& stack = scope.state.put_aside;
+  ChargedVector<Value>& stack = scope.state.put_aside;
   const size_t first = stack.size() - homes.size();
   for (size_t i = 0; i < homes.size(); ++i) scope.at(homes[i]) = std::move(stack[first + i]);
   stack.resize(first);

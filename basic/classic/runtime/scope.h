@@ -11,6 +11,7 @@
 #include "basic/classic/problems.h"
 #include "basic/classic/runtime/random.h"
 #include "basic/vm/call.h"
+#include "engine/support/memory_quota.h"
 
 namespace plectrum::basic::classic {
 
@@ -34,9 +35,9 @@ struct Scope {
 
   // What RUN starts afresh, besides the variables.
   struct State {
-    std::vector<size_t> gosubs;
+    ChargedVector<size_t> gosubs;
     std::vector<PendingCall> calls;
-    std::vector<Value> put_aside;        // The registers of the calls that have been entered again
+    ChargedVector<Value> put_aside;      // The registers of the calls that have been entered again
     std::array<size_t, 2> next_datum{};  // With two pools, the second is for strings
     RandomNumbers random;
     RandomNumbers clock_random;  // CDC's RND(-1)

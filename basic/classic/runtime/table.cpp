@@ -85,7 +85,7 @@ void Table::dimension(std::span<const int64_t> bounds) {
   const Value first = rules_.values.starts_unset ? Value()
                       : is_string()              ? Value::empty()
                                                  : Value::real(0);
-  cells_ = std::vector<Value>(count, first);
+  cells_ = ChargedVector<Value>(count, first);
   cells_in_use_ = others + count;
   lay_out(bounds);
 }

@@ -49,7 +49,7 @@ class Table final : public Grid {
   size_t& cells_in_use_;
   std::string name_;
   int base_;
-  std::vector<Value> cells_;
+  ChargedVector<Value> cells_;
   std::vector<int64_t> extents_;
   size_t count_ = 0;
 };

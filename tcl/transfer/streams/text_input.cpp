@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "engine/support/memory_quota.h"
 #include "tcl/transfer/streams/input.h"
 
 namespace plectrum::tcl {
@@ -82,6 +83,7 @@ void TextInput::read_more() {
         fmt::format("{}: a row is longer than 2 GB; is a quote not closed?", input_.name()));
   }
   const size_t wanted = std::max(kTextChunkBytes, std::bit_floor(pending_.size()));
+  check_memory(pending_.size() + 2 * wanted);
   bytes_.clear();
   at_end_ = input_.read(wanted, bytes_) < wanted;
   pending_.reserve(pending_.size() + bytes_.size() + TextChunk::kPadding);
