@@ -74,22 +74,9 @@ Outcome status_statement(Call& call) {
   return Outcome::Then;
 }
 
-// Another user's comes first.
-std::optional<LockInfo> lock_covering(Call& call, const File& file,
-                                      std::optional<std::string_view> id) {
-  const Connection& connection = call.host().connection();
-  std::optional<LockInfo> own;
-  for (LockInfo& lock : connection.list_locks()) {
-    const bool covers = !id || lock.kind == LockInfo::Kind::File || lock.id == *id;
-    if (lock.waiting || lock.file_number != file.number() || !covers) continue;
-    if (lock.port != connection.port()) return std::move(lock);
-    if (!own || lock.kind == LockInfo::Kind::File) own = std::move(lock);
-  }
-  return own;
-}
-
 Value recordlocked_function(Call& call) {
-  const std::optional<LockInfo> lock = lock_covering(call, file_in(call.variable(0)), call.text(1));
+  const std::optional<LockInfo> lock =
+      call.host().connection().lock_covering(file_in(call.variable(0)), call.text(1));
   call.machine().findings().status = lock ? lock->port : 0;
   if (!lock) return Value(int64_t{0});
   const int64_t strength = lock->kind == LockInfo::Kind::SharedItem ? 1
@@ -150,7 +137,7 @@ File file_in_or_named(Call& call, size_t operand) {
 }
 
 void note_lock_holder(Call& call, const File& file, std::optional<std::string_view> id) {
-  const std::optional<LockInfo> lock = lock_covering(call, file, id);
+  const std::optional<LockInfo> lock = call.host().connection().lock_covering(file, id);
   call.machine().findings().status = lock ? lock->port : 0;
 }
 

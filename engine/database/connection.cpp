@@ -417,6 +417,11 @@ void Connection::unlock_executions(int from_level) { state_->locks.unlock_execut
 
 std::vector<LockInfo> Connection::list_locks() const { return state_->locks.list_all(account()); }
 
+std::optional<LockInfo> Connection::lock_covering(const File& file,
+                                                  std::optional<std::string_view> id) const {
+  return state_->locks.covering({file.number(), id.value_or(""), !id});
+}
+
 void Connection::clear_locks() {
   check_unconfined("clear other users' locks");
   state_->catalog.store().locks().unlock_everyone();

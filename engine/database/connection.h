@@ -161,6 +161,8 @@ class Connection {
 
   // Everyone's: those held, then the waits in order. If it is confined, only those in its account.
   std::vector<LockInfo> list_locks() const;
+  // A lock that is held on the item or, with no id, on any of the file. Another user's comes first.
+  std::optional<LockInfo> lock_covering(const File& file, std::optional<std::string_view> id) const;
   void clear_locks();  // Everyone's
 
   ItemAccess& access() const;  // For the engine

@@ -96,6 +96,17 @@ void SessionLocks::unlock_executions(int from_level) {
   locks_.unlock_from(port_, {kExecutionLocks, from_level});
 }
 
+std::optional<LockInfo> SessionLocks::covering(LockName name) const {
+  std::optional<LockInfo> own;
+  for (const LockClaim& claim : locks_.claims_on(name)) {
+    const bool covers = name.whole || claim.whole || claim.id == name.id;
+    if (claim.waiting || claim.scope != name.scope || !covers) continue;
+    if (claim.owner != port()) return describe_claim(catalog_, claim);
+    if (!own || claim.whole) own = describe_claim(catalog_, claim);
+  }
+  return own;
+}
+
 std::vector<LockInfo> SessionLocks::list_all(std::string_view account) const {
   std::vector<LockInfo> all;
   for (const LockClaim& claim : locks_.claims()) {

@@ -27,6 +27,7 @@ class SessionLocks {
   void unlock_execution(int number);
   void unlock_executions(int from_level);
   std::vector<LockInfo> list_all(std::string_view account) const;
+  std::optional<LockInfo> covering(LockName name) const;
 
   // While it is keeping, any lock on an item or file that is taken or unlocked stays until
   // unlock_kept().

@@ -141,6 +141,9 @@ class LockTable final : public Locks {
   std::vector<LockClaim> claims() const override {
     std::vector<LockClaim> all;
     std::unique_lock guard(mutex_);
+    size_t bytes = 0;
+    for (const auto& owner : owners_) bytes += owner ? owner->bytes : 0;
+    check_memory(2 * bytes);  // The caller will copy them again
     for (const auto& [key, lock] : locks_) {
       for (const Hold& hold : lock.holds) {
         all.push_back({hold.owner->number, key.scope, key.id, key.whole, lock.mode});
@@ -153,6 +156,24 @@ class LockTable final : public Locks {
       return std::tie(a.owner, a.scope, a.id) < std::tie(b.owner, b.scope, b.id);
     });
     return all;
+  }
+
+  std::vector<LockClaim> claims_on(LockName name) override {
+    std::vector<LockClaim> found;
+    const std::lock_guard guard(mutex_);
+    for (const auto& owner : owners_) {
+      if (!owner) continue;
+      const auto count = owner->held_in_scope.find(name.scope);
+      if (count == owner->held_in_scope.end() || count->second == 0) continue;
+      const Lock* lock = find_held(*owner, {name.scope, {}, true});
+      if (lock == nullptr) lock = find_held(*owner, name);
+      if (lock != nullptr) {
+        found.push_back({owner->number, name.scope, lock->key->id, lock->key->whole, lock->mode});
+      } else if (name.whole) {
+        found.push_back({owner->number, name.scope});
+      }
+    }
+    return found;
   }
 
  private:

@@ -76,6 +76,9 @@ class Locks {
   virtual bool holds(int owner, LockName name) = 0;
   // The locks that are held, by owner, scope and id; then the waits, in order of asking.
   virtual std::vector<LockClaim> claims() const = 0;
+  // The same, but it need give only the held locks that overlap `name`; and if that is a whole
+  // scope, only one of each owner's, with any id.
+  virtual std::vector<LockClaim> claims_on(LockName /*name*/) { return claims(); }
 };
 
 }  // namespace plectrum

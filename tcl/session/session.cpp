@@ -264,6 +264,10 @@ basic::Runtime& Session::runtime() {
 
 const Interrupt& Session::interrupt() const { return state_->terminal.interrupt(); }
 
+bool Session::is_typed_command() const {
+  return state_->depth == 1 && state_->console.interactive();
+}
+
 bool Session::has_list() const {
   const CommandLevel& level = state_->level;
   return level.next_list || (level.command != nullptr && level.command->list);

@@ -65,7 +65,8 @@ class Session final : public basic::Host {
 
   // For verbs.
   const Interrupt& interrupt() const;
-  Users& users();  // Throws Error if it has joined none
+  Users& users();                 // Throws Error if it has joined none
+  bool is_typed_command() const;  // At a terminal, and not by a program or a stored command
   bool has_list() const;
   std::optional<SelectList> take_list();  // The list that is active for this command
   // Leaves a list for the next command, and says "N items selected." (message 404, or 401).
