@@ -9,6 +9,11 @@ plectrum_floor(engine fmt::fmt Threads::Threads absl::flat_hash_map)
 target_link_libraries(plectrum_engine PRIVATE Boost::headers RocksDB::rocksdb PkgConfig::utf8proc
                                               PkgConfig::xxhash simdjson::simdjson)
 
+# Only its header is used here: a database on PostgreSQL loads the library itself.
+find_path(libpq_headers libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
+target_include_directories(plectrum_engine SYSTEM PRIVATE ${libpq_headers})
+target_link_libraries(plectrum_engine PRIVATE ${CMAKE_DL_LIBS})
+
 # Two ways to a faster checksum, each where the system has it.
 include(CheckCXXSymbolExists)
 set(CMAKE_REQUIRED_LIBRARIES ${xxhash_LINK_LIBRARIES})

@@ -35,9 +35,14 @@ class NamedItem {
   }
 
   bool lock(Locking locking = Locking::Exclusive) const {
+    return take_lock(call_, file_, id_, [&](bool wait) {
+      return locking == Locking::Shared ? connection_.lock_shared(file_, id_, wait)
+                                        : connection_.lock(file_, id_, wait);
+    });
+  }
+  bool lock_to_read(Locking locking) const {
     return locking == Locking::None || take_lock(call_, file_, id_, [&](bool wait) {
-             return locking == Locking::Shared ? connection_.lock_shared(file_, id_, wait)
-                                               : connection_.lock(file_, id_, wait);
+             return connection_.lock_to_read(file_, id_, locking == Locking::Shared, wait);
            });
   }
   void unlock() const { connection_.unlock(file_, id_); }
@@ -46,12 +51,15 @@ class NamedItem {
     return connection_.read(file_, id_, use);
   }
   bool read(std::string& item) const { return connection_.read(file_, id_, item); }
-  void erase() const { connection_.erase(file_, id_); }
 
-  Outcome write(std::string_view item, bool keeps_lock) const {
+  // No item means to erase it.
+  Outcome write(std::optional<std::string_view> item, bool keeps_lock) const {
     if ((keeps_lock || call_.has_clause(kLocked)) && !lock()) return Outcome::Locked;
-    connection_.write(file_, id_, item);
-    if (!keeps_lock) unlock();
+    if (keeps_lock) {
+      item ? connection_.write(file_, id_, *item) : connection_.erase(file_, id_);
+    } else {
+      connection_.write_and_unlock(file_, id_, item);
+    }
     return Outcome::Then;
   }
 
@@ -103,7 +111,7 @@ Outcome close_statement(Call& call) {
 template <Locking kLocking>
 Outcome read_statement(Call& call) {
   const NamedItem item(call, 1);
-  if (!item.lock(kLocking)) return Outcome::Locked;
+  if (!item.lock_to_read(kLocking)) return Outcome::Locked;
   return outcome_of(item.read([&](std::string_view text) { call.variable(0).assign(text); }));
 }
 
@@ -112,7 +120,7 @@ Outcome readv_statement(Call& call) {
   const NamedItem item(call, 1);
   const int64_t attribute = call.integer(3);
   if (attribute < 1) throw Error({"B18"}, fmt::format("READV cannot read attribute {}", attribute));
-  if (!item.lock(kLocking)) return Outcome::Locked;
+  if (!item.lock_to_read(kLocking)) return Outcome::Locked;
   return outcome_of(item.read(
       [&](std::string_view text) { call.variable(0).assign(extract(text, {attribute})); }));
 }
@@ -120,7 +128,7 @@ Outcome readv_statement(Call& call) {
 template <Locking kLocking>
 Outcome matread_statement(Call& call) {
   const NamedItem item(call, 1);
-  if (!item.lock(kLocking)) return Outcome::Locked;
+  if (!item.lock_to_read(kLocking)) return Outcome::Locked;
   std::string& text = call.buffer();
   if (!item.read(text)) return Outcome::Else;
   spread_over_array(call, 0, text, {&kAttributeMark, 1});
@@ -139,7 +147,7 @@ Outcome writev_statement(Call& call) {
   if (attribute < -1)
     throw Error({"B18"}, fmt::format("WRITEV cannot write attribute {}", attribute));
   // Under the lock, no one's change to another attribute is lost between the read and the write.
-  if (!item.lock()) return Outcome::Locked;
+  if (!item.lock_to_read(Locking::Exclusive)) return Outcome::Locked;
   std::string& text = call.buffer();
   item.read(text);
   if (attribute == 0) {
@@ -160,11 +168,7 @@ Outcome matwrite_statement(Call& call) {
 
 template <bool kKeepsLock>
 Outcome delete_statement(Call& call) {
-  const NamedItem item(call, 0);
-  if ((kKeepsLock || call.has_clause(kLocked)) && !item.lock()) return Outcome::Locked;
-  item.erase();
-  if (!kKeepsLock) item.unlock();
-  return Outcome::Then;
+  return NamedItem(call, 0).write(std::nullopt, kKeepsLock);
 }
 
 template <Locking kLocking>

@@ -53,6 +53,9 @@ Outcome readnext_statement(Call& call) {
     cursor = variable.as<ListCursor>();
   }
   const size_t entry = cursor->next++;
+  if (entry % Connection::kIdsToExpect == 0) {
+    call.host().connection().expect_reads(cursor->list(), entry);
+  }
   const uint32_t position = cursor->list().position(entry);
   call.variable(0).assign(cursor->list()[entry]);
   if (call.has(1)) call.variable(1).set_integer(position);

@@ -11,7 +11,7 @@ std::optional<SourceFile> ItemIncludes::find(std::string_view file, std::string_
   const std::optional<File> found = connection_.find_file(reference);
   std::string item;
   if (!found || id.size() > kMaxIdSize || !connection_.read(*found, id, item)) return std::nullopt;
-  found->mark_as_holding_programs();
+  connection_.mark_as_holding_programs(*found);
   return SourceFile::from_item(reference, id, item);
 }
 

@@ -86,7 +86,7 @@ Compilation ProgramLibrary::compile(const File& file, std::string_view id, Compi
     const std::string dialect(is_classic ? options.dialect : Dialect::named(options.dialect).name);
     std::string stored = StoredProgram{dialect, *result.source}.encode();
     connection_.write(connection_.object_section_of(file), id, stored);
-    file.mark_as_holding_programs();
+    connection_.mark_as_holding_programs(file);
     cache_[{file.number(), std::string(id)}] = {file, std::move(stored), result.program};
     if (result.catalog_name) catalog(file, id, true, *result.catalog_name);
   }

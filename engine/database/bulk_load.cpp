@@ -15,6 +15,7 @@
 #include "engine/database/index_changes.h"
 #include "engine/database/load_pipes.h"
 #include "engine/database/load_sieve.h"
+#include "engine/database/section_guard.h"
 #include "engine/database/trigger_firing.h"
 #include "engine/store/change_sorter.h"
 #include "engine/support/refusal.h"
@@ -88,7 +89,7 @@ class BulkLoad::State {
   Target into(const FileName& typed) {
     const auto md = opened(md_);
     if (const auto found = search_for_file(access_, md, typed).section) return into(found);
-    const std::lock_guard guard(md->mutex);
+    const SectionGuard guard(access_.catalog(), *md);
     const FileName name = NewFile(access_, *md, typed, NewFile::Purpose::Load).name();
     const Target target = find_or_add({.name = name});
     if (!access_.catalog().file(*md, name.file)) {
@@ -117,7 +118,7 @@ class BulkLoad::State {
   void check_index(const IndexInfo& index) { access_.indexer().keyer_for(index); }
 
   LoadCounts commit(const std::function<void()>& last_check) {
-    if (runs_triggers_ && std::any_of(targets_.begin(), targets_.end(), has_write_trigger)) {
+    if (runs_triggers_ && has_write_trigger()) {
       // The transaction only gathers the writes and holds their locks: the ingest stores them.
       connection_.begin_transaction();
       const absl::Cleanup end_transaction = [this] { connection_.roll_back(); };
@@ -142,8 +143,11 @@ class BulkLoad::State {
                                           ChangeSorter::kDefaultBudget, lanes);
   }
 
-  static bool has_write_trigger(const LoadTarget& target) {
-    return target.section && has_trigger_for(*target.section, Trigger::Event::Write);
+  bool has_write_trigger() const {
+    return std::any_of(targets_.begin(), targets_.end(), [this](const LoadTarget& target) {
+      return target.section &&
+             has_trigger_for(access_.catalog(), *target.section, Trigger::Event::Write);
+    });
   }
 
   // Puts in place of the items for sections that exist all that writing them has come to.
@@ -243,7 +247,7 @@ class BulkLoad::State {
       if (target.section) include(*target.section);
     }
     for (const auto& [number, section] : sections) {
-      guards_.emplace_back(section->mutex);
+      guards_.emplace_back(access_.catalog(), *section);
       section->check_live();
     }
     snapshot_ = access_.snapshot();
@@ -351,7 +355,7 @@ class BulkLoad::State {
   // The rest is for the commit.
   ChangeSorter entries_;
   bool makes_sections_ = false;
-  std::vector<std::unique_lock<decltype(Section::mutex)>> guards_;
+  std::vector<SectionGuard> guards_;
   std::unique_ptr<StoreSnapshot> snapshot_;
   std::optional<AscendingReader> old_items_;
   LoadSieve sieve_;

@@ -6,10 +6,17 @@
 #include <random>
 #include <utility>
 
+#include "engine/database/section_guard.h"
 #include "engine/support/error.h"
 #include "engine/value/marks.h"
 
 namespace plectrum {
+namespace {
+
+constexpr uint64_t kCatalogGuard = 0;  // No section has this number. It is taken after theirs.
+constexpr uint64_t kFirstFolderNumber = (uint64_t{1} << 48) + 1;  // Beyond any section's
+
+}  // namespace
 
 void Section::fail_deleted() const {
   if (is_folder()) {
@@ -34,8 +41,12 @@ void check_catalog_name(std::string_view name, std::string_view what) {
 }
 
 Catalog::Catalog(Store& store, FormatRaiser raise_format)
-    : store_(store), raise_format_(std::move(raise_format)) {
+    : store_(store),
+      shared_(dynamic_cast<SharedStore*>(&store)),
+      raise_format_(std::move(raise_format)) {
   if (master_dictionary(kFirstAccount)) return;
+  const StoreGuard guard(*this, format_mutex_, kCatalogGuard);
+  if (master_dictionary(kFirstAccount)) return;  // Another process was first
   std::random_device random;
   Batch identity;
   identity.put(kCatalogSpace, kIdentityKey,
@@ -58,7 +69,7 @@ std::vector<std::string> Catalog::accounts() {
 
 void Catalog::create_account(std::string_view name) {
   check_catalog_name(name, "an account");
-  const std::lock_guard guard(accounts_mutex_);
+  const StoreGuard guard(*this, accounts_mutex_, kCatalogGuard);
   if (read(account_key(name))) throw Error(fmt::format("the account '{}' already exists", name));
   const AccountRecord record{take_numbers(1)};
   Batch batch;
@@ -97,16 +108,56 @@ std::shared_ptr<Section> Catalog::opened_section(uint64_t number) {
 }
 
 uint64_t Catalog::number_of_folder(const std::string& path) {
-  constexpr uint64_t kFirstFolderNumber = (uint64_t{1} << 48) + 1;  // Beyond any that is stored
   const std::lock_guard guard(sections_mutex_);
-  const uint64_t next = kFirstFolderNumber + folder_numbers_.size() * kNumbersPerSection;
-  const auto [entry, is_new] = folder_numbers_.try_emplace(path, next);
-  if (is_new) {
-    Section& section = *(sections_[next] = std::make_shared<Section>());
-    section.number = next;
-    section.name.file = section.folder = path;
+  if (const auto known = folder_numbers_.find(path); known != folder_numbers_.end()) {
+    return known->second;
   }
-  return entry->second;
+  const uint64_t number = shared_ != nullptr
+                              ? shared_number_of_folder(path)
+                              : kFirstFolderNumber + folder_numbers_.size() * kNumbersPerSection;
+  Section& section = *(sections_[number] = std::make_shared<Section>());
+  section.number = number;
+  section.name.file = section.folder = path;
+  return folder_numbers_[path] = number;
+}
+
+// It is stored, so that every process locks the folder's items under the same one.
+uint64_t Catalog::shared_number_of_folder(const std::string& path) {
+  const std::string key = folder_key(path);
+  if (const auto bytes = read(key)) return decode_number(*bytes);
+  const StoreGuard guard(*this, accounts_mutex_, kCatalogGuard);
+  if (const auto bytes = read(key)) return decode_number(*bytes);
+  const uint64_t number = kFirstFolderNumber + 1 + take_numbers(1);  // Odd, as a data section's is
+  Batch batch;
+  batch.put(kCatalogSpace, key, encode_number(number));
+  write(batch);
+  store_.sync(last_change_);
+  return number;
+}
+
+void Catalog::refresh(Section& section) {
+  if (shared_ != nullptr && !section.is_folder()) adopt(section, read(section_key(section.number)));
+}
+
+void Catalog::adopt(Section& section, const std::optional<std::string>& record) {
+  if (!record) return forget(section);
+  if (*record != section.record.encode()) publish(section, SectionRecord::decode(*record));
+}
+
+void Catalog::refresh_holds_programs(Section& section) {
+  if (shared_ == nullptr || section.holds_programs) return;
+  section.holds_programs = read(programs_key(section.number)).has_value();
+}
+
+// A server that must keep its requests away from the section may be in another process.
+void Catalog::mark_as_holding_programs(Section& section) {
+  refresh_holds_programs(section);
+  if (shared_ != nullptr && !section.holds_programs) {
+    Batch batch;
+    batch.put(kCatalogSpace, programs_key(section.number), "");
+    write(batch);
+  }
+  section.holds_programs = true;
 }
 
 std::shared_ptr<Section> Catalog::load_section(uint64_t number, const FileName& name,
@@ -128,12 +179,14 @@ std::shared_ptr<Section> Catalog::load_section(uint64_t number, const FileName& 
 
 // The counter is written before any use of the numbers, so no crash can give them out again.
 uint64_t Catalog::take_numbers(uint64_t count) {
-  const std::lock_guard guard(numbers_mutex_);
+  const StoreGuard guard(*this, numbers_mutex_, kCatalogGuard);
   const auto bytes = read(kNextNumberKey);
   const uint64_t first = bytes ? decode_number(*bytes) : 1;
   Batch batch;
   batch.put(kCatalogSpace, kNextNumberKey, encode_number(first + count * kNumbersPerSection));
   write(batch);
+  // Sessions outlive a crash of a shared store, and may still know a section by its number.
+  if (shared_ != nullptr) store_.sync(last_change_);
   return first;
 }
 

@@ -13,7 +13,7 @@
 
 #include "engine/database/records.h"
 #include "engine/database/section.h"
-#include "engine/store/store.h"
+#include "engine/store/shared_store.h"
 
 namespace plectrum {
 
@@ -23,7 +23,8 @@ inline constexpr std::string_view kFirstAccount = "MAIN";
 void check_catalog_name(std::string_view name, std::string_view what);
 
 // The record of a database's accounts, files and sections. It is kept apart from the MD, so that
-// nothing a user writes there can lose a file. Thread-safe.
+// nothing a user writes there can lose a file. Thread-safe. Over a shared store each connection has
+// its own, whose sections are only as new as refresh() or adopt() last made them.
 class Catalog {
  public:
   // Durably marks the database as one that only readers of that format or a later one may open.
@@ -33,6 +34,7 @@ class Catalog {
   Catalog(Store& store, FormatRaiser raise_format);
 
   Store& store() const { return store_; }
+  SharedStore* shared_store() const { return shared_; }  // Null unless it is one
 
   // What any session knows of the catalog is durable once this write is.
   Sequence last_change() const { return last_change_; }
@@ -51,6 +53,13 @@ class Catalog {
   std::shared_ptr<Section> opened_section(uint64_t number);
   uint64_t number_of_folder(const std::string& path);  // Which opened_section() then knows
 
+  // These do nothing unless the store is shared. Adopting no record means that it has been deleted.
+  void refresh(Section& section);
+  void adopt(Section& section, const std::optional<std::string>& record);
+  void refresh_holds_programs(Section& section);
+
+  void mark_as_holding_programs(Section& section);
+
   // The first of `count` pairs of numbers that no section or space has ever had.
   uint64_t take_numbers(uint64_t count);
 
@@ -67,11 +76,13 @@ class Catalog {
  private:
   std::optional<std::string> read(std::string_view key);
   void note_change(Sequence sequence);
+  uint64_t shared_number_of_folder(const std::string& path);
   std::shared_ptr<Section> load_section(uint64_t number, const FileName& name,
                                         std::string_view account,
                                         const std::shared_ptr<Section>& dictionary);
 
   Store& store_;
+  SharedStore* const shared_;
   FormatRaiser raise_format_;
   std::mutex format_mutex_;
   std::atomic<Sequence> last_change_ = 0;

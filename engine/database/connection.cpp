@@ -14,16 +14,26 @@
 #include "engine/database/index_changes.h"
 #include "engine/database/section_snapshot.h"
 #include "engine/database/session_locks.h"
+#include "engine/database/shared_items.h"
 #include "engine/database/transaction_snapshot.h"
 #include "engine/database/trigger_firing.h"
 #include "engine/support/error.h"
 
 namespace plectrum {
+namespace {
+
+[[noreturn]] void fail_commit_in_doubt(const StorageError& error) {
+  throw CommitInDoubt(fmt::format(
+      "the transaction is in doubt, and will be stored whole or not at all: {}", error.what()));
+}
+
+}  // namespace
 
 struct Connection::State {
   State(Database& owner, const Interrupt& interrupt, IndexCompiler compile_index)
       : database(owner),
-        catalog(*owner.catalog_),
+        own_catalog(owner.catalog_for(interrupt)),
+        catalog(*own_catalog),
         compile_index(compile_index),
         access(catalog, interrupt, compile_index),
         md(catalog.master_dictionary(kFirstAccount)),
@@ -60,14 +70,37 @@ struct Connection::State {
     return {nullptr, "it is in another account, which this request cannot reach"};
   }
 
-  void write(const File& file, std::string_view id, MaybeItem item) {
-    if (confinement != nullptr) confinement->check_write(file.section());
+  void check_may_write(const File& file) {
+    if (confinement == nullptr) return;
+    if (confinement->may_write()) catalog.refresh_holds_programs(file.stored_part().section());
+    confinement->check_write(file.section());
+  }
+
+  void write(const File& file, std::string_view id, MaybeItem item, bool unlocks = false) {
+    if (confinement != nullptr) check_may_write(file);
     if (file.section().has_triggers && !is_set_aside) [[unlikely]] {
       return write_with_triggers(file, id, item);
     }
     if (file.section().is_folder()) return write_in_folder(file, id, item);
-    if (in_transaction()) locks.lock({file.number(), id}, LockMode::Exclusive, true);
-    access.write(file, id, item);
+    if (in_transaction()) lock_to_write(file, id, false);
+    if (!access.write(file, id, item, unlocks)) write(file, id, item);
+  }
+
+  void lock_to_write(const File& file, std::string_view id, bool reads_first) {
+    const LockName name{file.number(), id};
+    Reading* reading = nullptr;
+    if (SharedItems* const shared = access.shared()) {
+      if (catalog.shared_store()->was_granted_exclusively(name)) return;
+      reading = reads_first ? &shared->prepare_to_read(file.section(), id)
+                            : &shared->prepare_to_write(file.section(), id);
+    }
+    locks.lock(name, LockMode::Exclusive, true, reading);
+  }
+
+  void begin_transaction() {
+    if (access.shared() != nullptr && !in_transaction()) access.shared()->begin_transaction();
+    access.transaction().begin();
+    locks.set_keeping(true);
   }
 
   // In the file's own account, so that its rules are the same whoever writes to it.
@@ -79,7 +112,7 @@ struct Connection::State {
     md = file.section().dictionary;
     if (!md->is_master_dictionary()) md = md->dictionary;
     atomically([&] {
-      locks.lock({file.number(), id}, LockMode::Exclusive, true);
+      lock_to_write(file, id, true);
       firing.write(file, id, item);
     });
   }
@@ -87,12 +120,11 @@ struct Connection::State {
   // A transaction that is no more durable than a plain write.
   void atomically(FunctionRef<void()> work) {
     Transaction& transaction = access.transaction();
-    transaction.begin();
-    locks.set_keeping(true);
+    begin_transaction();
     const absl::Cleanup unlock = [this] { unlock_if_transaction_is_over(); };
     try {
       work();
-      if (transaction.depth() == 1) access.write_transaction();
+      if (transaction.depth() == 1) access.write_transaction(SessionLocks::kKept);
     } catch (...) {
       transaction.undo();
       throw;
@@ -113,6 +145,7 @@ struct Connection::State {
   }
 
   Database& database;
+  std::shared_ptr<Catalog> own_catalog;
   Catalog& catalog;
   IndexCompiler compile_index;
   ItemAccess access;
@@ -130,6 +163,7 @@ Connection::Connection(Database& database, const Interrupt& interrupt, IndexComp
 Connection::~Connection() = default;
 
 ItemAccess& Connection::access() const { return state_->access; }
+SharedStore* Connection::shared_store() const { return state_->catalog.shared_store(); }
 Database& Connection::database() const { return state_->database; }
 int Connection::port() const { return state_->locks.port(); }
 
@@ -162,8 +196,11 @@ void Connection::check_unconfined(std::string_view action) const {
                               fmt::format("a request cannot {}", action));
 }
 
-void Connection::check_may_write(const File& file) const {
-  if (state_->confinement != nullptr) state_->confinement->check_write(file.section());
+void Connection::check_may_write(const File& file) const { state_->check_may_write(file); }
+
+void Connection::mark_as_holding_programs(const File& file) {
+  const File stored = file.stored_part();
+  if (!stored.section().is_folder()) state_->catalog.mark_as_holding_programs(stored.section());
 }
 
 std::optional<File> Connection::find_file(const FileName& name) {
@@ -225,7 +262,7 @@ void Connection::clear_file(const File& file) {
     for (const std::string& id : state_->folders.ids(file)) erase(file, id);
     return;
   }
-  if (!has_trigger_for(file.section(), Trigger::Event::Delete)) {
+  if (!has_trigger_for(state_->catalog, file.section(), Trigger::Event::Delete)) {
     return clear_section(state_->catalog, file.section());
   }
   const SelectList ids = select(file);
@@ -250,7 +287,10 @@ void Connection::create_folder_file(const std::string& name, const std::string& 
 }
 
 std::string Connection::path_of_item(const File& folder, std::string_view id) {
-  if (state_->confinement != nullptr) state_->confinement->check_path_in(folder.section());
+  if (state_->confinement != nullptr) {
+    state_->catalog.refresh_holds_programs(folder.stored_part().section());
+    state_->confinement->check_path_in(folder.section());
+  }
   return state_->folders.path_of(folder, id);
 }
 
@@ -271,12 +311,24 @@ void Connection::erase(const File& file, std::string_view id) {
   state_->write(file, id, std::nullopt);
 }
 
+void Connection::write_and_unlock(const File& file, std::string_view id,
+                                  std::optional<std::string_view> item) {
+  state_->write(file, id, item, !state_->firing.is_running());
+  unlock(file, id);
+}
+
+void Connection::expect_reads(const SelectList& ids, size_t from) {
+  if (SharedItems* const shared = state_->access.shared())
+    shared->expect_reads(ids, from, kIdsToExpect);
+}
+
 SelectList Connection::select(const File& file) {
   SelectList ids;
   if (file.section().is_folder()) {
     for (const std::string& id : state_->folders.ids(file)) ids.add(id);
     return ids;
   }
+  state_->catalog.refresh(file.section());
   const auto frozen = snapshot();
   frozen->scan(file, {}, [&](std::string_view id, std::string_view) {
     state_->access.interrupt().check();
@@ -307,16 +359,20 @@ void Connection::sync() { state_->access.sync(); }
 uint64_t Connection::sync_point() const { return state_->access.sync_point(); }
 void Connection::sync_to(uint64_t point) const { state_->catalog.store().sync(point); }
 
-void Connection::begin_transaction() {
-  state_->access.transaction().begin();
-  state_->locks.set_keeping(true);
+void Connection::end_command() {
+  if (SharedStore* const store = shared_store()) store->end_command();
 }
+
+void Connection::begin_transaction() { state_->begin_transaction(); }
 
 void Connection::commit() {
   Transaction& transaction = state_->access.transaction();
   if (transaction.depth() > 1) return transaction.keep();
   try {
-    state_->access.write_transaction();
+    state_->access.write_transaction(SessionLocks::kKept);
+  } catch (const WriteInDoubt& error) {
+    roll_back();
+    fail_commit_in_doubt(error);
   } catch (...) {
     roll_back();
     throw;
@@ -328,8 +384,7 @@ void Connection::commit() {
   try {
     sync();
   } catch (const StorageError& error) {
-    throw CommitInDoubt(fmt::format(
-        "the transaction is in doubt, and will be stored whole or not at all: {}", error.what()));
+    fail_commit_in_doubt(error);
   }
 }
 
@@ -371,7 +426,10 @@ std::vector<IndexInfo> Connection::indexes(const File& file) {
   return record->index_infos();
 }
 
-std::vector<Trigger> Connection::triggers(const File& file) { return triggers_of(file.section()); }
+std::vector<Trigger> Connection::triggers(const File& file) {
+  state_->catalog.refresh(file.section());
+  return triggers_of(file.section());
+}
 
 void Connection::change_triggers(const File& file,
                                  FunctionRef<void(std::vector<Trigger>&)> change) {
@@ -388,6 +446,13 @@ bool Connection::lock(const File& file, std::string_view id, bool wait) {
 
 bool Connection::lock_shared(const File& file, std::string_view id, bool wait) {
   return state_->locks.lock({file.number(), id}, LockMode::Shared, wait);
+}
+
+bool Connection::lock_to_read(const File& file, std::string_view id, bool is_shared, bool wait) {
+  SharedItems* const shared = state_->access.shared();
+  const bool reads = shared != nullptr && !file.section().is_folder();
+  return state_->locks.lock({file.number(), id}, is_shared ? LockMode::Shared : LockMode::Exclusive,
+                            wait, reads ? &shared->prepare_to_read(file.section(), id) : nullptr);
 }
 
 void Connection::unlock(const File& file, std::string_view id) {

@@ -19,6 +19,7 @@ class Confinement;
 class Database;
 class ItemAccess;
 class OsAccess;
+class SharedStore;
 class Snapshot;
 
 // A lock that someone holds or is waiting for.
@@ -33,8 +34,8 @@ struct LockInfo {
   uint64_t file_number = 0;
 };
 
-// A transaction is committed and visible, but the disk failed before it was durable. It will be
-// stored whole or not at all.
+// The disk or the connection to the server failed during a commit. The transaction will be stored
+// whole or not at all.
 class CommitInDoubt : public StorageError {
  public:
   using StorageError::StorageError;
@@ -71,6 +72,8 @@ class Connection {
   // These throw Error if its confinement forbids that. `action` is such as "make an account".
   void check_unconfined(std::string_view action) const;
   void check_may_write(const File& file) const;
+  // So that no confined connection may write it. Lasts at least until the database is closed.
+  void mark_as_holding_programs(const File& file);
 
   // Finds a file through the MD, as typed and then in upper case, following Q items.
   std::optional<File> find_file(const FileName& name);
@@ -106,6 +109,13 @@ class Connection {
   void write(const File& file, std::string_view id, std::string_view item);
   void erase(const File& file, std::string_view id);
 
+  // These only save round trips to a shared store. The first is write(), or erase() if there is no
+  // item, and then unlock(). The second says that these ids may well be read next, in order.
+  void write_and_unlock(const File& file, std::string_view id,
+                        std::optional<std::string_view> item);
+  static constexpr size_t kIdsToExpect = 1024;
+  void expect_reads(const SelectList& ids, size_t from);
+
   SelectList select(const File& file);  // Every id, for a program that is about to read the items
   std::unique_ptr<Snapshot> snapshot();
   std::unique_ptr<BulkLoad> begin_load(size_t lanes = 1);
@@ -116,6 +126,9 @@ class Connection {
   // The same in two steps, of which any thread may take the second.
   uint64_t sync_point() const;
   void sync_to(uint64_t point) const;
+  // Lets the next command start afresh if the connection to a shared store was lost. Throws
+  // StorageError if locks went with it, and nothing has said so.
+  void end_command();
 
   // Transactions nest. Until the outermost commits, only this connection's reads and snapshots show
   // its writes, and no lock on an item or a file is freed. Its end frees those that were taken or
@@ -146,6 +159,8 @@ class Connection {
   // has it. A wait that would deadlock throws Deadlock, which names the parties.
   bool lock(const File& file, std::string_view id, bool wait);
   bool lock_shared(const File& file, std::string_view id, bool wait);  // lock() upgrades it
+  // Either of those, for a caller whose very next call reads the item.
+  bool lock_to_read(const File& file, std::string_view id, bool is_shared, bool wait);
   void unlock(const File& file, std::string_view id);
   bool lock_file(const File& file, bool wait);  // Excludes every other user's locks in the section
   void unlock_file(const File& file);
@@ -165,7 +180,8 @@ class Connection {
   std::optional<LockInfo> lock_covering(const File& file, std::optional<std::string_view> id) const;
   void clear_locks();  // Everyone's
 
-  ItemAccess& access() const;  // For the engine
+  SharedStore* shared_store() const;  // Null unless the database is on PostgreSQL
+  ItemAccess& access() const;         // For the engine
 
  private:
   struct State;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/database/catalog.h"
+#include "engine/database/catalog_pool.h"
 #include "engine/database/database_folder.h"
 #include "engine/store/embedded_store.h"
 #include "engine/support/machine_memory.h"
@@ -16,9 +16,13 @@ size_t default_cache_bytes() {
   return bytes;
 }
 
-std::unique_ptr<Database> Database::open(const std::string& folder,
-                                         const DatabaseOptions& options) {
-  auto claimed = std::make_unique<DatabaseFolder>(folder, options.busy_wait_ms);
+std::unique_ptr<Database> Database::open(const std::string& place, const DatabaseOptions& options) {
+  if (postgres::is_url(place)) {
+    using enum postgres::Opening;
+    auto pool = std::make_unique<CatalogPool>(place, options.must_exist ? Existing : ExistingOrNew);
+    return std::unique_ptr<Database>(new Database(std::move(pool)));
+  }
+  auto claimed = std::make_unique<DatabaseFolder>(place, options.busy_wait_ms);
   auto store = open_embedded_store({.folder = claimed->store_path(),
                                     .create = claimed->is_new(),
                                     .cache_bytes = options.cache_bytes});
@@ -30,13 +34,31 @@ std::unique_ptr<Database> Database::open(const std::string& folder,
 
 Database::Database(std::unique_ptr<Store> store)
     : store_(std::move(store)),
-      catalog_(std::make_unique<Catalog>(*store_, [this](unsigned format) {
+      catalog_(std::make_shared<Catalog>(*store_, [this](unsigned format) {
         if (folder_) folder_->raise_format(format);
       })) {}
 
+Database::Database(std::unique_ptr<CatalogPool> pool) : pool_(std::move(pool)) {}
+
 Database::~Database() = default;
 
-bool Database::is_new() const { return folder_ && folder_->is_new(); }
+std::shared_ptr<Catalog> Database::catalog_for(const Interrupt& interrupt) {
+  return pool_ ? pool_->lend(interrupt) : catalog_;
+}
+
+bool Database::is_new() const {
+  return pool_ ? pool_->server().is_new() : folder_ && folder_->is_new();
+}
+
+const std::string& Database::scratch_folder() const {
+  if (pool_) return pool_->server().scratch_folder();
+  return folder_ ? folder_->path() : store_->scratch_folder();
+}
+
+std::string Database::warning() const {
+  if (!pool_ || pool_->server().syncs()) return {};
+  return "PostgreSQL has fsync off, so a power cut there can lose or damage the database";
+}
 
 const std::string& Database::folder() const {
   static const std::string none;

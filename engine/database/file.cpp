@@ -32,7 +32,6 @@ std::string FileName::to_string() const {
 
 const FileName& File::name() const { return section_->name; }
 const std::string& File::account() const { return section_->account; }
-void File::mark_as_holding_programs() const { stored_part().section().holds_programs = true; }
 uint64_t File::number() const { return section_->number; }
 const std::string& File::folder() const { return section_->folder; }
 File File::stored_part() const { return section_->stored ? File(section_->stored) : *this; }

@@ -28,7 +28,8 @@ struct FileName {
 };
 
 // An open dictionary or data section. Cheap to copy, and usable on any thread. It follows the
-// section through CLEAR-FILE; once the section is deleted, using it throws Error.
+// section through CLEAR-FILE; once the section is deleted, using it throws Error. On PostgreSQL it
+// is only for the connection that opened it, and for that one's snapshots.
 class File {
  public:
   File() = default;  // Only to be assigned to or compared
@@ -39,8 +40,6 @@ class File {
   uint64_t number() const;            // Positive, and unique in the database
   const std::string& folder() const;  // The path, if its items are OS files; else empty
   File stored_part() const;  // The data section that a folder stands in for; else this file
-
-  void mark_as_holding_programs() const;  // Until the database is closed
 
   bool operator==(const File& other) const;
 

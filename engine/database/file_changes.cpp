@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "engine/database/file_finder.h"
+#include "engine/database/section_guard.h"
 #include "engine/support/error.h"
 
 namespace plectrum {
@@ -30,9 +31,9 @@ void write_with_removal(Catalog& catalog, Batch& batch,
   std::erase(sections, nullptr);
   std::sort(sections.begin(), sections.end(),
             [](const auto& a, const auto& b) { return a->number < b->number; });
-  std::vector<std::unique_lock<std::mutex>> guards;
+  std::vector<SectionGuard> guards;
   for (const auto& section : sections) {
-    guards.emplace_back(section->mutex);
+    guards.emplace_back(catalog, *section);
     batch.erase(kCatalogSpace, section_key(section->number));
     stage_drops(batch, section->record);
   }
@@ -40,7 +41,7 @@ void write_with_removal(Catalog& catalog, Batch& batch,
   for (const auto& section : sections) catalog.forget(*section);
 }
 
-[[noreturn]] void refuse_removal(ItemAccess& access, const Section& md, const std::string& file) {
+[[noreturn]] void refuse_removal(ItemAccess& access, Section& md, const std::string& file) {
   if (names_master_dictionary(file)) {
     throw Error(fmt::format("'{}' is the master dictionary, which cannot be deleted", file));
   }
@@ -94,7 +95,7 @@ void NewFile::stage(Batch& batch, uint64_t numbers) {
 }
 
 void make_file(ItemAccess& access, Section& md, const FileName& name) {
-  const std::lock_guard guard(md.mutex);
+  const SectionGuard guard(access.catalog(), md);
   NewFile file(access, md, name, NewFile::Purpose::Create);
   Batch batch;
   file.stage(batch, access.catalog().take_numbers(NewFile::kSections));
@@ -103,7 +104,7 @@ void make_file(ItemAccess& access, Section& md, const FileName& name) {
 
 void remove_file(ItemAccess& access, const std::shared_ptr<Section>& md, const FileName& name) {
   Catalog& catalog = access.catalog();
-  const std::lock_guard guard(md->mutex);
+  const SectionGuard guard(catalog, *md);
   const std::string file = md_spelling(access, *md, name.file);
   std::optional<FileRecord> record = catalog.file(*md, file);
   if (!record) refuse_removal(access, *md, file);
@@ -137,7 +138,7 @@ void clear_section(Catalog& catalog, Section& section) {
   if (section.is_master_dictionary()) {
     throw Error("the MD (or VOC) is the master dictionary, which cannot be cleared");
   }
-  const std::lock_guard guard(section.mutex);
+  const SectionGuard guard(catalog, section);
   section.check_live();
   SectionRecord record = section.record;
   record.items = catalog.take_numbers(1);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <map>
 #include <utility>
 
 #include "engine/database/folder_file.h"
@@ -46,6 +47,32 @@ std::optional<FileName> q_item_target(std::string_view item, const FileName& typ
   return target;
 }
 
+// Opens the section if this entry of the catalog names it. Accounts come before their files.
+void open_if_named(Catalog& catalog, uint64_t number, std::string_view key, std::string_view bytes,
+                   std::map<uint64_t, std::string>& accounts) {
+  const auto rest_after = [&](const std::string& prefix) { return key.substr(prefix.size()); };
+  if (key.starts_with(account_key(""))) {
+    const uint64_t md = AccountRecord::decode(bytes).master_dictionary;
+    accounts[md] = rest_after(account_key(""));
+    if (md == number) catalog.master_dictionary(accounts[md]);
+  } else if (key.starts_with(folder_key(""))) {
+    if (decode_number(bytes) != number) return;
+    catalog.number_of_folder(std::string(rest_after(folder_key(""))));
+  } else if (key.starts_with(kFileKeyPrefix)) {
+    const FileRecord record = FileRecord::decode(bytes);
+    const auto open_dictionary = [&] {
+      const uint64_t md = decode_number(key.substr(kFileKeyPrefix.size(), sizeof md));
+      return catalog.open_section(record.dictionary,
+                                  {std::string(rest_after(file_key(md, ""))), "", true},
+                                  catalog.master_dictionary(accounts[md]));
+    };
+    if (record.dictionary == number) open_dictionary();
+    for (const auto& [name, section] : record.data_sections) {
+      if (section == number) open_data_section(catalog, open_dictionary(), name, number);
+    }
+  }
+}
+
 }  // namespace
 
 std::string md_item_type(std::string_view item) {
@@ -55,7 +82,7 @@ std::string md_item_type(std::string_view item) {
 
 bool names_master_dictionary(std::string_view file) { return file == "MD" || file == "VOC"; }
 
-std::string md_spelling(ItemAccess& access, const Section& md, const std::string& name) {
+std::string md_spelling(ItemAccess& access, Section& md, const std::string& name) {
   const auto is_known = [&](const std::string& id) {
     return names_master_dictionary(id) || access.read(md, id, [](std::string_view) {});
   };
@@ -88,6 +115,22 @@ std::shared_ptr<Section> open_object_section(Catalog& catalog,
                                              const std::shared_ptr<Section>& source) {
   return catalog.open_section(object_section_number(source->number), source->name,
                               source->is_master_dictionary() ? source : source->dictionary);
+}
+
+std::shared_ptr<Section> find_section(Catalog& catalog, uint64_t number) {
+  auto section = catalog.opened_section(number);
+  if (section || catalog.shared_store() == nullptr) return section;
+  if (is_object_section(number)) {
+    section = number > 0 ? find_section(catalog, number - 1) : nullptr;
+    return section ? open_object_section(catalog, section) : nullptr;
+  }
+  std::map<uint64_t, std::string> accounts;
+  catalog.store().snapshot()->scan(kCatalogSpace, {"", std::string(kSectionKeyPrefix)},
+                                   [&](std::string_view key, std::string_view bytes) {
+                                     open_if_named(catalog, number, key, bytes, accounts);
+                                     return !catalog.opened_section(number);
+                                   });
+  return catalog.opened_section(number);
 }
 
 FileSearch search_for_file(ItemAccess& access, std::shared_ptr<Section> md, FileName name) {

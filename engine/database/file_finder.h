@@ -18,7 +18,7 @@ std::string md_item_type(std::string_view item);
 bool names_master_dictionary(std::string_view file);
 
 // As typed if the MD has that, else in upper case if it has that, else as typed.
-std::string md_spelling(ItemAccess& access, const Section& md, const std::string& name);
+std::string md_spelling(ItemAccess& access, Section& md, const std::string& name);
 
 // The name that the data section has in the record, as typed or in upper case; or would have.
 std::string section_spelling(const FileRecord& record, const std::string& file,
@@ -33,6 +33,9 @@ std::shared_ptr<Section> open_data_section(Catalog& catalog,
                                            const std::string& name, uint64_t number);
 std::shared_ptr<Section> open_object_section(Catalog& catalog,
                                              const std::shared_ptr<Section>& source);
+
+// Even one that only another process has opened. Null if it has been deleted.
+std::shared_ptr<Section> find_section(Catalog& catalog, uint64_t number);
 
 struct FileSearch {
   std::shared_ptr<Section> section;

@@ -6,6 +6,7 @@
 
 #include "engine/database/connection.h"
 #include "engine/database/item_access.h"
+#include "engine/database/section_guard.h"
 
 namespace plectrum {
 namespace {
@@ -34,7 +35,8 @@ std::optional<std::string> Grants::key_of_token(std::string_view name) {
 void Grants::add_token(std::string_view hash, std::string_view name, bool may_write) {
   connection_.check_unconfined("make a token");
   check_catalog_name(name, "a token");
-  const std::lock_guard guard(connection_.master_dictionary().section().mutex);
+  const SectionGuard guard(connection_.access().catalog(),
+                           connection_.master_dictionary().section());
   if (key_of_token(name)) throw Error(fmt::format("there is already a token '{}'", name));
   Batch batch;
   batch.put(kCatalogSpace, token_key(hash),

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/database/section_guard.h"
 #include "engine/store/change_sorter.h"
 #include "engine/support/error.h"
 
@@ -25,7 +26,7 @@ SectionRecord without_index(const Section& section, std::string_view name, Batch
 
 void build_index(ItemAccess& access, Section& section, const IndexInfo& info) {
   access.indexer().keyer_for(info);  // An empty file must not take a bad definition
-  const std::lock_guard guard(section.mutex);
+  const SectionGuard guard(access.catalog(), section);
   const Space items = section.live_items();
   const StoredIndex index{info, access.catalog().take_numbers(1) | kScanOnly};
 
@@ -55,7 +56,7 @@ void build_index(ItemAccess& access, Section& section, const IndexInfo& info) {
 }
 
 void remove_index(Catalog& catalog, Section& section, std::string_view name) {
-  const std::lock_guard guard(section.mutex);
+  const SectionGuard guard(catalog, section);
   section.check_live();
   Batch batch;
   SectionRecord record = without_index(section, name, batch);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "engine/database/file_finder.h"
+#include "engine/database/shared_items.h"
 #include "engine/support/error.h"
 
 namespace plectrum {
@@ -13,29 +14,49 @@ void check_id_size(std::string_view id) {
                           id.size(), kMaxIdSize));
 }
 
-std::optional<std::string> ItemAccess::read(const Section& section, std::string_view id) {
+ItemAccess::ItemAccess(Catalog& catalog, const Interrupt& interrupt, IndexCompiler compile)
+    : catalog_(catalog), store_(catalog.store()), interrupt_(interrupt), indexer_(compile) {
+  if (SharedStore* const store = catalog.shared_store()) {
+    shared_ = std::make_unique<SharedItems>(*this, *store);
+  }
+}
+
+ItemAccess::~ItemAccess() = default;
+
+bool ItemAccess::read_shared(Section& section, std::string_view id, ValueUser use) {
+  return shared_->read(section, id, use);
+}
+
+std::optional<std::string> ItemAccess::read(Section& section, std::string_view id) {
   std::optional<std::string> item;
   read(section, id, [&](std::string_view bytes) { item = bytes; });
   return item;
 }
 
-void ItemAccess::write(const File& file, std::string_view id, MaybeItem item) {
+bool ItemAccess::write(const File& file, std::string_view id, MaybeItem item, bool unlocks) {
   if (item) check_id_size(id);
-  if (id.size() > kMaxIdSize) return;
+  if (id.size() > kMaxIdSize) return true;
   Section& section = file.section();
   if (transaction_.depth() > 0) {
+    if (shared_ && !shared_->check_for_transaction(section)) return false;
     section.check_live();
     protect_d_item(section, id, item);  // To tell the writer now; the commit makes sure
-    return transaction_.write(file, id, item);
+    transaction_.write(file, id, item);
+    return true;
+  }
+  if (shared_) [[unlikely]] {
+    return shared_->write(section, id, item, unlocks);
   }
   const std::lock_guard guard(section.mutex);
   protect_d_item(section, id, item);
   batch_.recycle();
   stage(batch_, section, id, item);
   saw(store_.write(batch_));
+  return true;
 }
 
-void ItemAccess::write_transaction() {
+void ItemAccess::write_transaction(LockGroup unlocks) {
+  if (shared_) return shared_->write(transaction_.sections(), unlocks);
   std::vector<std::unique_lock<std::mutex>> guards;
   batch_.recycle();
   for (const auto& [number, pending] : transaction_.sections()) {

@@ -52,7 +52,7 @@ Trigger decode_trigger(std::string_view bytes) {
 std::string account_key(std::string_view name) { return std::string("A").append(name); }
 
 std::string file_key(uint64_t master_dictionary, std::string_view name) {
-  return std::string("F").append(encode_number(master_dictionary)).append(name);
+  return std::string(kFileKeyPrefix).append(encode_number(master_dictionary)).append(name);
 }
 
 std::string section_key(uint64_t number) {
@@ -64,6 +64,9 @@ std::string token_key(std::string_view hash) { return std::string("K").append(ha
 std::string exposure_key(uint64_t master_dictionary, std::string_view subroutine) {
   return std::string("E").append(encode_number(master_dictionary)).append(subroutine);
 }
+
+std::string folder_key(std::string_view path) { return std::string("O").append(path); }
+std::string programs_key(uint64_t section) { return "P" + encode_number(section); }
 
 std::string AccountRecord::encode() const {
   std::string bytes;

@@ -18,12 +18,16 @@ inline constexpr Space kCatalogSpace = 0;
 
 inline constexpr std::string_view kNextNumberKey = "N";
 inline constexpr std::string_view kIdentityKey = "I";
+inline constexpr std::string_view kFileKeyPrefix = "F";
 inline constexpr std::string_view kSectionKeyPrefix = "S";
 std::string account_key(std::string_view name);
 std::string file_key(uint64_t master_dictionary, std::string_view name);
 std::string section_key(uint64_t number);
 std::string token_key(std::string_view hash);
 std::string exposure_key(uint64_t master_dictionary, std::string_view subroutine);
+// These are only in a shared store.
+std::string folder_key(std::string_view path);
+std::string programs_key(uint64_t section);
 
 struct AccountRecord {
   uint64_t master_dictionary = 0;

@@ -12,7 +12,8 @@
 namespace plectrum {
 
 // A set of items: an MD, a dictionary, a data section or an object section. A database has one of
-// these in memory for each that has been opened, which all its sessions share.
+// these in memory for each that has been opened, which all its sessions share; but over a shared
+// store each connection has its own.
 struct Section {
   static constexpr Space kDeleted = 0;
 
@@ -23,7 +24,7 @@ struct Section {
 
   // Held for every change to the section or its items, which keeps indexes in step with them. An
   // MD's also covers making and deleting its account's files. Several are taken in order of
-  // number, which puts an MD's before those of its files.
+  // number, which puts an MD's before those of its files. See SectionGuard.
   std::mutex mutex;
   SectionRecord record;
 

@@ -2,27 +2,29 @@
 
 #include <fmt/core.h>
 
+#include <map>
+
 #include "engine/database/confinement.h"
+#include "engine/database/file_finder.h"
 
 namespace plectrum {
 namespace {
 
 constexpr int kItemLocks = 0;
 constexpr int kExecutionLocks = 1;
-constexpr LockGroup kKeptLocks{2, 0};
 constexpr uint64_t kExecutionLockScope = 0;  // No section has this number
 
-LockInfo describe_claim(Catalog& catalog, const LockClaim& claim) {
+LockInfo describe_claim(const LockClaim& claim, const Section* section) {
   LockInfo info{claim.owner, "", claim.id, LockInfo::Kind::Execution, claim.waiting, claim.scope};
   if (claim.scope == kExecutionLockScope) return info;
-  const auto section = catalog.opened_section(claim.scope);
-  info.file = section ? section->name.to_string() : "(deleted)";
+  info.file = section != nullptr ? section->name.to_string() : "(deleted)";
   info.kind = claim.mode == LockMode::Shared ? LockInfo::Kind::SharedItem : LockInfo::Kind::Item;
   if (claim.whole) info.kind = LockInfo::Kind::File;
   return info;
 }
 
-std::string lock_in_words(const LockInfo& lock) {
+std::string lock_in_words(Catalog& catalog, const LockClaim& claim) {
+  const LockInfo lock = describe_claim(claim, find_section(catalog, claim.scope).get());
   if (lock.kind == LockInfo::Kind::Execution) return "execution lock " + lock.id;
   if (lock.kind == LockInfo::Kind::File) return "all of " + lock.file;
   return fmt::format("'{}' in {}", lock.id, lock.file);
@@ -31,10 +33,9 @@ std::string lock_in_words(const LockInfo& lock) {
 std::string deadlock_in_words(Catalog& catalog, const std::vector<LockClaim>& waits) {
   std::string text = fmt::format("deadlock: port {}", waits.front().owner);
   for (size_t i = 0; i < waits.size(); ++i) {
-    text +=
-        fmt::format("{} {}, {} by port {}", i == 0 ? " wants" : ", which is waiting for",
-                    lock_in_words(describe_claim(catalog, waits[i])),
-                    waits[i].whole ? "held in part" : "held", waits[(i + 1) % waits.size()].owner);
+    text += fmt::format("{} {}, {} by port {}", i == 0 ? " wants" : ", which is waiting for",
+                        lock_in_words(catalog, waits[i]), waits[i].whole ? "held in part" : "held",
+                        waits[(i + 1) % waits.size()].owner);
   }
   return text;
 }
@@ -43,6 +44,7 @@ std::string deadlock_in_words(Catalog& catalog, const std::vector<LockClaim>& wa
 
 SessionLocks::SessionLocks(Catalog& catalog, const Interrupt& interrupt)
     : catalog_(catalog),
+      shared_(catalog.shared_store()),
       locks_(catalog.store().locks()),
       interrupt_(interrupt),
       port_(locks_.join()) {}
@@ -58,7 +60,7 @@ bool SessionLocks::take(LockRequest request, bool wait) {
   } catch (const LockWaitExpired&) {
     const LockClaim wanted{port_, request.name.scope, std::string(request.name.id),
                            request.name.whole};
-    fail_to_lock(lock_in_words(describe_claim(catalog_, wanted)) + " is locked by another user");
+    fail_to_lock(lock_in_words(catalog_, wanted) + " is locked by another user");
   }
   return true;
 }
@@ -68,20 +70,24 @@ void SessionLocks::fail_to_lock(const std::string& why) const {
   throw Deadlock(why);  // Any other wait has no end
 }
 
-bool SessionLocks::lock(LockName name, LockMode mode, bool wait) {
-  return take({name, mode, keeping_ ? kKeptLocks : LockGroup{kItemLocks, level_}}, wait);
+bool SessionLocks::lock(LockName name, LockMode mode, bool wait, Reading* reading) {
+  return take({.name = name,
+               .mode = mode,
+               .group = keeping_ ? kKept : LockGroup{kItemLocks, level_},
+               .reading = reading},
+              wait);
 }
 
 void SessionLocks::unlock(LockName name) {
-  keeping_ ? locks_.regroup(port_, name, kKeptLocks) : locks_.unlock(port_, name);
+  keeping_ ? locks_.regroup(port_, name, kKept) : locks_.unlock(port_, name);
 }
 
 void SessionLocks::unlock_items(int from_level) {
   const LockGroup lowest{kItemLocks, from_level};
-  keeping_ ? locks_.regroup_from(port_, lowest, kKeptLocks) : locks_.unlock_from(port_, lowest);
+  keeping_ ? locks_.regroup_from(port_, lowest, kKept) : locks_.unlock_from(port_, lowest);
 }
 
-void SessionLocks::unlock_kept() { locks_.unlock_from(port_, kKeptLocks); }
+void SessionLocks::unlock_kept() { locks_.unlock_from(port_, kKept); }
 
 bool SessionLocks::lock_execution(int number, bool wait) {
   const std::string id = std::to_string(number);
@@ -97,24 +103,26 @@ void SessionLocks::unlock_executions(int from_level) {
 }
 
 std::optional<LockInfo> SessionLocks::covering(LockName name) const {
+  const auto section = find_section(catalog_, name.scope);
   std::optional<LockInfo> own;
   for (const LockClaim& claim : locks_.claims_on(name)) {
     const bool covers = name.whole || claim.whole || claim.id == name.id;
     if (claim.waiting || claim.scope != name.scope || !covers) continue;
-    if (claim.owner != port()) return describe_claim(catalog_, claim);
-    if (!own || claim.whole) own = describe_claim(catalog_, claim);
+    if (claim.owner != port()) return describe_claim(claim, section.get());
+    if (!own || claim.whole) own = describe_claim(claim, section.get());
   }
   return own;
 }
 
 std::vector<LockInfo> SessionLocks::list_all(std::string_view account) const {
   std::vector<LockInfo> all;
+  std::map<uint64_t, std::shared_ptr<Section>> sections;
   for (const LockClaim& claim : locks_.claims()) {
-    if (confinement_ != nullptr) {
-      const auto section = catalog_.opened_section(claim.scope);
-      if (!section || section->account != account) continue;
-    }
-    all.push_back(describe_claim(catalog_, claim));
+    const auto [known, is_new] = sections.try_emplace(claim.scope);
+    if (is_new) known->second = find_section(catalog_, claim.scope);
+    const Section* const section = known->second.get();
+    if (confinement_ != nullptr && (section == nullptr || section->account != account)) continue;
+    all.push_back(describe_claim(claim, section));
   }
   return all;
 }

@@ -15,12 +15,14 @@ class SessionLocks {
   SessionLocks(const SessionLocks&) = delete;
   SessionLocks& operator=(const SessionLocks&) = delete;
 
-  int port() const { return port_; }
+  static constexpr LockGroup kKept{2, 0};  // See set_keeping()
+
+  int port() const { return shared_ != nullptr ? shared_->port() : port_; }
   void set_level(int level) { level_ = level; }
   void confine(Confinement& bounds) { confinement_ = &bounds; }
 
   // These are as Connection describes them.
-  bool lock(LockName name, LockMode mode, bool wait);
+  bool lock(LockName name, LockMode mode, bool wait, Reading* reading = nullptr);
   void unlock(LockName name);
   void unlock_items(int from_level);
   bool lock_execution(int number, bool wait);
@@ -39,6 +41,7 @@ class SessionLocks {
   [[noreturn]] void fail_to_lock(const std::string& why) const;
 
   Catalog& catalog_;
+  SharedStore* const shared_;
   Locks& locks_;
   const Interrupt& interrupt_;
   const int port_;

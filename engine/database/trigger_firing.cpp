@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "engine/database/database_folder.h"
+#include "engine/database/section_guard.h"
 #include "engine/support/refusal.h"
 #include "engine/value/dynamic_array.h"
 
@@ -27,7 +28,8 @@ std::vector<Trigger> triggers_of(Section& section) {
   return section.record.triggers;
 }
 
-bool has_trigger_for(Section& section, Trigger::Event event) {
+bool has_trigger_for(Catalog& catalog, Section& section, Trigger::Event event) {
+  catalog.refresh(section);
   const std::vector<Trigger> triggers = triggers_of(section);
   return std::any_of(triggers.begin(), triggers.end(),
                      [&](const Trigger& trigger) { return trigger.event == event; });
@@ -40,7 +42,7 @@ void check_may_have_triggers(const Section& section) {
 
 void rewrite_triggers(Catalog& catalog, Section& section,
                       FunctionRef<void(std::vector<Trigger>&)> change) {
-  const std::lock_guard guard(section.mutex);
+  const SectionGuard guard(catalog, section);
   section.check_live();
   SectionRecord record = section.record;
   change(record.triggers);

@@ -8,7 +8,7 @@
 namespace plectrum {
 
 std::vector<Trigger> triggers_of(Section& section);
-bool has_trigger_for(Section& section, Trigger::Event event);
+bool has_trigger_for(Catalog& catalog, Section& section, Trigger::Event event);
 
 // Throws Error unless the section can have triggers.
 void check_may_have_triggers(const Section& section);

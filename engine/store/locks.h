@@ -9,6 +9,8 @@
 
 namespace plectrum {
 
+struct Reading;
+
 // A lock is named by a scope, such as a file's number, and an id within it.
 struct LockName {
   uint64_t scope = 0;
@@ -32,7 +34,8 @@ struct LockRequest {
   LockName name;
   LockMode mode = LockMode::Exclusive;  // Always, for a whole scope
   LockGroup group;
-  int patience_ms = -1;  // How long lock() may wait; negative for ever
+  int patience_ms = -1;        // How long lock() may wait; negative for ever
+  Reading* reading = nullptr;  // For a SharedStore to do as soon as it has granted the lock
 };
 
 class LockWaitExpired : public std::exception {};

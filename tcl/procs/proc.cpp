@@ -8,6 +8,7 @@
 #include "basic/device/console.h"
 #include "basic/device/screen.h"
 #include "engine/conversion/pattern.h"
+#include "engine/database/connection.h"
 #include "engine/value/decimal.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/procs/proc_buffers.h"
@@ -287,7 +288,7 @@ class Proc {
     if (md_kind_of(item) != MdKind::Proc) {
       throw Error(fmt::format("{} is not a PROC: its first line is not PQ", name));
     }
-    file.mark_as_holding_programs();
+    session_.connection().mark_as_holding_programs(file);
     return std::make_shared<ProcText>(std::move(name), item);
   }
 

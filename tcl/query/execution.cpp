@@ -52,7 +52,7 @@ Execution::Execution(Session& session, const Query& query, const Plan& plan)
       query_(query),
       plan_(plan),
       reader_(query, plan),
-      scratch_folder_(session.connection().database().folder()) {}
+      scratch_folder_(session.connection().database().scratch_folder()) {}
 
 size_t Execution::workers() const { return std::clamp<size_t>(reader_.parts(), 1, plan_.threads); }
 

@@ -44,7 +44,7 @@ class ProgramFileSurvey {
   void survey(const File& file) {
     snapshot_->scan(connection_.object_section_of(file), {},
                     [&](std::string_view, std::string_view bytes) {
-                      file.mark_as_holding_programs();
+                      connection_.mark_as_holding_programs(file);
                       const auto stored = basic::StoredProgram::decode(bytes);
                       if (!stored) return true;
                       const std::vector<std::string>& names = stored->source.files;
@@ -57,7 +57,7 @@ class ProgramFileSurvey {
   void mark_file_of(std::string_view name) {
     for (size_t slash = 0; (slash = name.find('/', slash + 1)) != std::string_view::npos;) {
       if (const auto file = connection_.find_file(name.substr(0, slash))) {
-        file->mark_as_holding_programs();
+        connection_.mark_as_holding_programs(*file);
       }
     }
   }
@@ -72,11 +72,11 @@ class ProgramFileSurvey {
     if (blank == std::string_view::npos || !followed_.emplace(reference).second) return;
     const std::optional<File> file = connection_.find_file(reference.substr(0, blank));
     // Only a user's own session can read a folder.
-    if (file && !file->folder().empty()) return file->mark_as_holding_programs();
+    if (file && !file->folder().empty()) return connection_.mark_as_holding_programs(*file);
     std::string item;
     if (!file || !connection_.read(*file, reference.substr(blank + 1), item)) return;
     if (md_kind_of(item) != MdKind::Proc) return;
-    file->mark_as_holding_programs();
+    connection_.mark_as_holding_programs(*file);
     procs_.push_back(std::move(item));
   }
 

@@ -80,6 +80,7 @@ struct Session::State {
   Ending run_command(FunctionRef<void()> start, std::string_view place);
   void run_line(std::string_view line);
   void announce();
+  bool end_command();
   void attempt(FunctionRef<void()> action);
   void check_depth(std::string_view place);
   bool run_from_outside(FunctionRef<Ending()> command);
@@ -130,7 +131,7 @@ void Session::State::run_line(std::string_view line) {
 }
 
 void Session::State::announce() {
-  if (users != nullptr) users->announce(connection.port(), connection.account(), running_line);
+  if (users != nullptr) users->announce(connection, connection.account(), running_line);
 }
 
 void Session::State::attempt(FunctionRef<void()> action) {
@@ -174,6 +175,7 @@ bool Session::State::run_from_outside(FunctionRef<Ending()> command) {
   announce();
   console.stacked_input().clear();
   if (!settle()) succeeded = false;
+  if (!end_command()) succeeded = false;
   if (!succeeded) failed = true;
   return succeeded;
 }
@@ -192,6 +194,16 @@ bool Session::State::settle() {
     forget_output_failure();
   }
   return false;
+}
+
+bool Session::State::end_command() {
+  try {
+    connection.end_command();
+    return true;
+  } catch (const StorageError& error) {
+    console.error(error_line({}, error.what()));
+    return false;
+  }
 }
 
 // Reporting a failed flush makes another, which must not be held against the next command.

@@ -5,6 +5,10 @@
 #include <string_view>
 #include <vector>
 
+namespace plectrum {
+class Connection;
+}
+
 namespace plectrum::tcl {
 
 struct UserInfo {
@@ -20,8 +24,10 @@ class Users {
  public:
   virtual ~Users() = default;
 
-  // Tells the others where this session is and what it is running.
-  virtual void announce(int port, std::string_view account, std::string_view command) = 0;
+  // Tells the others where this session is and what it is running. It must withdraw before that
+  // connection goes.
+  virtual void announce(const Connection& connection, std::string_view account,
+                        std::string_view command) = 0;
   virtual void withdraw() = 0;  // Its port is about to be free for another
 
   virtual std::vector<UserInfo> list() = 0;  // By port

@@ -225,7 +225,7 @@ class AccountLoad {
   }
 
   void read_lines(const std::string& path, ItemViewVisitor visit) {
-    Input input(os_, path, job_.session().connection().database().folder());
+    Input input(os_, path, job_.session().connection().database().scratch_folder());
     read_raw_items(input, visit);
   }
 

@@ -36,7 +36,7 @@ LoadResult run_load(LoadJob& job) {
   if (!format && os.kind(path) == PathKind::Folder) format = TransferFormat::Folder;
   if (format == TransferFormat::Folder) return load_folder(job);
 
-  Input input(os, path, job.session().connection().database().folder());
+  Input input(os, path, job.session().connection().database().scratch_folder());
   if (!format) format = format_of_extension(path);
   const TransferFormat chosen = format ? *format : format_of_contents(input);
   return chosen == TransferFormat::Tape ? load_tape_image(job, input)

@@ -129,8 +129,15 @@ class LibraryVisit {
 
   void settle() {
     if (!session_) return;
-    session_->connection().sync();
-    session_->console().flush();
+    Connection& connection = session_->connection();
+    try {
+      connection.sync();
+      session_->console().flush();
+    } catch (const StorageError&) {
+      connection.end_command();
+      throw;
+    }
+    connection.end_command();
   }
 
   Packet attempt(FunctionRef<Packet()> work) {

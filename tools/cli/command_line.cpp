@@ -5,6 +5,7 @@
 #include <new>
 
 #include "basic/device/console.h"
+#include "engine/postgres/address.h"
 #include "engine/support/function_ref.h"
 #include "engine/support/os_access.h"
 #include "tcl/transfer/transfer.h"
@@ -77,7 +78,8 @@ bool run_transfer(const Invocation& invocation, Workspace& workspace) {
 
 bool run_demo_command(const Invocation& invocation, Workspace& workspace) {
   std::string command = quote_for_shell(invocation.program_name);
-  if (invocation.database) command += " --db " + quote_for_shell(*invocation.database);
+  if (invocation.database)
+    command += " --db " + quote_for_shell(postgres::without_password(*invocation.database));
   if (invocation.account) command += " --account " + quote_for_shell(*invocation.account);
 
   workspace.enter_account();
@@ -164,7 +166,10 @@ int perform(const std::vector<std::string>& arguments) {
     case Invocation::Action::Backup:
     case Invocation::Action::Verify:
     case Invocation::Action::Copy:
-      check_database_exists(host_settings_for(invocation, {}).folder);
+      // Only its host can look at a URL.
+      if (const HostSettings settings = host_settings_for(invocation, {}); settings.url.empty()) {
+        check_database_exists(settings.folder);
+      }
       break;
     default: break;
   }
@@ -188,7 +193,10 @@ int perform(const std::vector<std::string>& arguments) {
 
 int run_command_line(const std::vector<std::string>& arguments) {
   reserve_standard_streams();
-  return report_failures([&] { return perform(arguments); }, print_to_stderr);
+  return report_failures([&] { return perform(arguments); },
+                         [&](std::string_view line) {
+                           print_to_stderr(hide_passwords(std::string(line), arguments));
+                         });
 }
 
 }  // namespace plectrum::tools

@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <random>
 #include <utility>
 
 #include "basic/device/console.h"
 #include "engine/database/connection.h"
+#include "engine/postgres/address.h"
 #include "engine/support/os_access.h"
 #include "tcl/session/dispatch.h"
 #include "tools/cli/help.h"
@@ -14,7 +16,7 @@
 namespace plectrum::tools {
 namespace {
 
-std::string database_folder(const Invocation& invocation, OsAccess& os) {
+std::string database_place(const Invocation& invocation, OsAccess& os) {
   const std::string from_environment = os.environment("PLECTRUM_DB").value_or("");
   return invocation.database.value_or(from_environment.empty() ? "plectrum.db" : from_environment);
 }
@@ -22,7 +24,12 @@ std::string database_folder(const Invocation& invocation, OsAccess& os) {
 void remark_on_database(const Invocation& invocation, const Visit& visit) {
   if (visit.started_the_host && visit.database.is_new() && visit.terminal.error_is_terminal()) {
     visit.terminal.write_error(
-        fmt::format("Created a new database in {}\n", database_folder(invocation, visit.os)));
+        fmt::format("Created a new database in {}\n",
+                    postgres::without_password(database_place(invocation, visit.os))));
+  }
+  const std::string warning = visit.database.warning();
+  if (!warning.empty() && visit.terminal.error_is_terminal()) {
+    visit.terminal.write_error(fmt::format("plectrum: warning: {}\n", warning));
   }
   const size_t cache = visit.options.cache_bytes;
   if (invocation.cache_bytes.value_or(cache) != cache) {
@@ -36,17 +43,42 @@ void remark_on_database(const Invocation& invocation, const Visit& visit) {
 std::string command_as_typed(const std::vector<std::string>& arguments) {
   std::string command = "plectrum";
   for (size_t i = 1; i < arguments.size(); ++i) command += ' ' + arguments[i];
-  return command;
+  return hide_passwords(command, arguments);
+}
+
+std::string unguessable_name() {
+  std::random_device random;
+  return fmt::format("plectrum-{:08x}{:08x}{:08x}", random(), random(), random());
 }
 
 }  // namespace
 
+std::string hide_passwords(std::string text, const std::vector<std::string>& arguments) {
+  for (std::string_view url : arguments) {
+    if (url.starts_with('-')) url.remove_prefix(url.find('=') + 1);
+    const std::string shown = postgres::without_password(url);
+    if (shown == url) continue;
+    for (size_t at = 0; (at = text.find(url, at)) != text.npos; at += shown.size()) {
+      text.replace(at, url.size(), shown);
+    }
+  }
+  return text;
+}
+
 HostSettings host_settings_for(const Invocation& invocation, ServeVisit serve) {
   const std::string_view version = version_line().substr(0, version_line().find('\n'));
-  HostSettings settings{.folder = database_folder(invocation, *make_local_os_access()),
+  const std::string place = database_place(invocation, *make_local_os_access());
+  HostSettings settings{.folder = postgres::without_password(place),
                         .version = fmt::format("{} (protocol {})", version, kProtocolNumber),
                         .serve = std::move(serve)};
   settings.options.cache_bytes = invocation.cache_bytes.value_or(settings.options.cache_bytes);
+  if (postgres::is_url(place)) {
+    using enum Invocation::Action;
+    const Invocation::Action action = invocation.action;
+    settings.url = place;
+    settings.options.must_exist = action == Backup || action == Verify || action == Copy;
+    if (action == Serve) settings.rendezvous = unguessable_name();
+  }
   return settings;
 }
 
@@ -76,7 +108,7 @@ bool Workspace::log_on() {
 
 void Workspace::enter_account() {
   tcl::enter_account(session_, account_);
-  users_.announce(session_.connection().port(), session_.connection().account(), {});
+  users_.announce(session_.connection(), session_.connection().account(), {});
 }
 
 bool Workspace::finish() {

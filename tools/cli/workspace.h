@@ -1,12 +1,16 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "tcl/session/session.h"
 #include "tools/cli/arguments.h"
 #include "tools/host/visit.h"
 
 namespace plectrum::tools {
+
+// Takes the passwords out of any of the arguments that `text` quotes.
+std::string hide_passwords(std::string text, const std::vector<std::string>& arguments);
 
 // How to find or start the host of the database that the command line names.
 HostSettings host_settings_for(const Invocation& invocation, ServeVisit serve);

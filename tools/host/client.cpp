@@ -110,7 +110,7 @@ std::optional<HostContact> find_or_start_host(const MeetingPlace& place,
 std::optional<Admission> try_to_attach(const HostSettings& settings,
                                        const std::vector<std::string>& arguments,
                                        bool may_start_host, const Handover& handover) {
-  const MeetingPlace place(settings.folder);
+  const MeetingPlace place(settings);
   std::optional<HostContact> host = find_or_start_host(place, settings, may_start_host);
   if (!host) return std::nullopt;
   Packet hello(PacketKind::Hello, settings.version, place.identity(), arguments);

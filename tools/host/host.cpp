@@ -95,12 +95,15 @@ Descriptor make_wake_up() {
 class HostProcess {
  public:
   explicit HostProcess(const HostSettings& settings)
-      : database_(Database::open(settings.folder, settings.options)),
-        place_(settings.folder),
+      : database_(Database::open(settings.url.empty() ? settings.folder : settings.url,
+                                 settings.options)),
+        place_(settings),
         roster_(owner_of_folder(settings.folder)),
         wake_up_(make_wake_up()),
         services_{settings, *database_, roster_, memory_, place_.identity(), wake_up_.get()},
-        listener_(place_.listen()) {}
+        listener_(place_.listen()) {
+    if (!settings.url.empty()) roster_.watch_for_log_offs();
+  }
 
   // The last clients' sockets stay open until the process ends, which is how they know that it has.
   [[noreturn]] void run(Descriptor first_client) noexcept {
@@ -111,6 +114,7 @@ class HostProcess {
     }
     if (listener_) place_.remove_socket();
     listener_ = Descriptor();
+    roster_.stop_watching();
     database_.reset();
     for (const auto& guest : guests_) guest->announce_end_of_host();
     ::_exit(0);
@@ -163,7 +167,7 @@ class HostProcess {
 
   void admit_newcomers() {
     while (Descriptor socket{::accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC)}) {
-      admit(std::move(socket), false);
+      if (place_.trusts_peer(socket)) admit(std::move(socket), false);
     }
     is_out_of_descriptors_ = errno != EAGAIN;
   }
@@ -186,9 +190,11 @@ void become_host(HostSettings settings, int socket) {
   leave_first_user(socket);
   Descriptor first_client(kFirstClientDescriptor);
   try {
-    settings.folder = leave_working_folder(settings.folder);
-    settings.options.busy_wait_ms = 0;
-    share_files_as_folder_is(settings.folder);
+    if (settings.url.empty()) {
+      settings.folder = leave_working_folder(settings.folder);
+      settings.options.busy_wait_ms = 0;
+      share_files_as_folder_is(settings.folder);
+    }
     give_threads_full_stacks();
     give_threads_roomy_heaps();
     HostProcess host(settings);

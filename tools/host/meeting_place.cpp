@@ -11,7 +11,8 @@
 
 #include <array>
 #include <cerrno>
-#include <utility>
+
+#include "tools/host/visit.h"
 
 namespace plectrum::tools {
 namespace {
@@ -32,8 +33,9 @@ Descriptor socket_at(const std::string& path, int (*act)(int, const sockaddr*, s
 
 }  // namespace
 
-MeetingPlace::MeetingPlace(std::string folder)
-    : path_(std::move(folder)),
+MeetingPlace::MeetingPlace(const HostSettings& settings)
+    : path_(settings.url.empty() ? settings.folder : ""),
+      rendezvous_(settings.rendezvous),
       folder_(::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) {}
 
 bool MeetingPlace::is_claimed() const {
@@ -54,18 +56,33 @@ std::string MeetingPlace::identity() const {
 
 // A socket's address has room for only about a hundred bytes.
 std::string MeetingPlace::socket_path() const {
+  if (path_.empty()) return '\0' + rendezvous_;
   std::string path = path_ + '/' + kSocketName;
   if (path.size() < sizeof(sockaddr_un::sun_path)) return path;
   return fmt::format("/proc/self/fd/{}/{}", folder_.get(), kSocketName);
 }
 
-Descriptor MeetingPlace::connect() const { return socket_at(socket_path(), ::connect); }
+Descriptor MeetingPlace::connect() const {
+  Descriptor socket = socket_at(socket_path(), ::connect);
+  if (!socket || trusts_peer(socket)) return socket;
+  errno = ECONNREFUSED;
+  return Descriptor();
+}
+
+bool MeetingPlace::trusts_peer(const Descriptor& socket) const {
+  ucred peer{};
+  socklen_t size = sizeof peer;
+  return !path_.empty() ||
+         (::getsockopt(socket.get(), SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
+          peer.uid == ::geteuid());
+}
 
 Descriptor MeetingPlace::listen() const {
+  if (path_.empty() && rendezvous_.empty()) return Descriptor();
   remove_socket();
   Descriptor socket = socket_at(socket_path(), ::bind);
-  if (socket && copy_rights_to_socket() && ::fcntl(socket.get(), F_SETFL, O_NONBLOCK) == 0 &&
-      ::listen(socket.get(), SOMAXCONN) == 0) {
+  if (socket && (path_.empty() || copy_rights_to_socket()) &&
+      ::fcntl(socket.get(), F_SETFL, O_NONBLOCK) == 0 && ::listen(socket.get(), SOMAXCONN) == 0) {
     return socket;
   }
   remove_socket();

@@ -6,10 +6,13 @@
 
 namespace plectrum::tools {
 
-// A database's folder, as the place where its host and clients meet: at the Unix socket in it.
+struct HostSettings;
+
+// A database's folder, as the place where its host and clients meet: at the Unix socket in it. A
+// URL has no folder, and nobody ever claims it. Its host's socket, if any, has an abstract name.
 class MeetingPlace {
  public:
-  explicit MeetingPlace(std::string folder);  // It need not exist
+  explicit MeetingPlace(const HostSettings& settings);  // The folder need not exist
 
   // Whether some process has claimed the folder. If none has, any socket there is a leftover.
   bool is_claimed() const;
@@ -25,11 +28,15 @@ class MeetingPlace {
   Descriptor listen() const;
   void remove_socket() const;
 
+  // An abstract name has no rights, so there both ends must be the same OS user's.
+  bool trusts_peer(const Descriptor& socket) const;
+
  private:
   std::string socket_path() const;
   bool copy_rights_to_socket() const;
 
-  std::string path_;
+  std::string path_;  // Empty for a URL
+  std::string rendezvous_;
   Descriptor folder_;
 };
 

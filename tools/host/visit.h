@@ -35,7 +35,10 @@ using ServeVisit = std::function<int(const Visit& visit)>;
 
 // What it takes to become a folder's host.
 struct HostSettings {
-  std::string folder;
+  std::string folder;  // Or a URL without its password, which is only for showing
+  // If there is one, the host is this command's own, since PostgreSQL is what the users share.
+  std::string url;
+  std::string rendezvous;  // Then, if the command will attach again: a name that nobody can guess
   DatabaseOptions options;
   std::string version;  // A client and a host must have the same
   ServeVisit serve;

@@ -8,6 +8,7 @@
 #include <climits>
 #include <utility>
 
+#include "engine/postgres/address.h"
 #include "tools/library/cursor.h"
 #include "tools/library/link.h"
 
@@ -28,7 +29,7 @@ std::string checked_folder(const std::string& folder) {
   if (folder.empty() || folder.find('\0') != std::string::npos) {
     throw Error(Error::Kind::Other, "a database's path cannot be empty, or hold a zero byte");
   }
-  return path_from_root(folder);
+  return postgres::is_url(folder) ? folder : path_from_root(folder);
 }
 
 std::string chosen_executable(const std::string& named) {

@@ -14,7 +14,9 @@
 #include <csignal>
 #include <cstdlib>
 #include <system_error>
+#include <vector>
 
+#include "engine/postgres/address.h"
 #include "plectrum/error.h"
 #include "tools/attach/protocol.h"
 
@@ -56,10 +58,22 @@ int spawn(pid_t& id, const std::string& executable, const std::string& folder, i
   ::posix_spawnattr_setflags(&attributes,
                              POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
 
-  const char* const arguments[] = {"plectrum", "--db", folder.c_str(), "attach", nullptr};
+  // Any user can see a process's arguments, and a URL may have a password.
+  const bool is_url = postgres::is_url(folder);
+  const std::string setting = "PLECTRUM_DB=" + folder;
+  const char* const with_folder[] = {"plectrum", "--db", folder.c_str(), "attach", nullptr};
+  const char* const with_url[] = {"plectrum", "attach", nullptr};
+  std::vector<const char*> environment;
+  if (is_url) environment.push_back(setting.c_str());
+  for (char** each = environ; each != nullptr && *each != nullptr; ++each) {
+    if (!is_url || !std::string_view(*each).starts_with("PLECTRUM_DB="))
+      environment.push_back(*each);
+  }
+  environment.push_back(nullptr);
   if (error == 0) {
     error = ::posix_spawnp(&id, executable.c_str(), &files, &attributes,
-                           const_cast<char* const*>(arguments), environ);
+                           const_cast<char* const*>(is_url ? with_url : with_folder),
+                           const_cast<char* const*>(environment.data()));
   }
   ::posix_spawnattr_destroy(&attributes);
   ::posix_spawn_file_actions_destroy(&files);

@@ -34,7 +34,7 @@ void keep_host_for_server(const Visit& visit) {
     connection.log_to(account);
     tcl::mark_program_files(connection);
   }
-  visit.seat.announce(connection.port(), "-", "plectrum serve");
+  visit.seat.announce(connection, "-", "plectrum serve");
   exchange_with_server(visit.link, {});
   visit.seat.withdraw();
 }

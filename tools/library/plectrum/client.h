@@ -97,7 +97,7 @@ struct DatabaseOptions {
 // sessions may outlive it.
 class Database {
  public:
-  // Makes it if the folder is missing or empty.
+  // Makes it if the folder is missing or empty. A PostgreSQL URL may stand for the folder.
   explicit Database(const std::string& folder, const DatabaseOptions& options = {});
 
   // The account's log-on program is not run.

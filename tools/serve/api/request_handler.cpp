@@ -131,7 +131,7 @@ HttpReply RequestHandler::answer(const HttpRequest& request,
     connection.confine(confinement);
 
     // The session does not join the users, so it can neither see them nor log them off.
-    around_.users.announce(connection.port(), token.account,
+    around_.users.announce(connection, token.account,
                            fmt::format("{}: {} {}", token.name, request.method, request.target));
     basic::ProgramLibrary::Cache& programs = programs_[token.account];
     session.runtime().library().exchange_cache(programs);
@@ -148,6 +148,7 @@ HttpReply RequestHandler::answer(const HttpRequest& request,
   const auto settle = [&] {
     while (connection.transaction_depth() > 0) connection.roll_back();
     connection.sync();
+    connection.end_command();
     return HttpReply();
   };
   HttpReply failure = reply_from(settle, options);
