@@ -33,6 +33,9 @@ Descriptor socket_at(const std::string& path, int (*act)(int, const sockaddr*, s
 
 }  // namespace
 
+MeetingPlace::MeetingPlace(const std::string& folder)
+    : MeetingPlace(HostSettings{.folder = folder}) {}
+
 MeetingPlace::MeetingPlace(const HostSettings& settings)
     : path_(settings.url.empty() ? settings.folder : ""),
       rendezvous_(settings.rendezvous),

@@ -13,6 +13,7 @@ struct HostSettings;
 class MeetingPlace {
  public:
   explicit MeetingPlace(const HostSettings& settings);  // The folder need not exist
+  explicit MeetingPlace(const std::string& folder);
 
   // Whether some process has claimed the folder. If none has, any socket there is a leftover.
   bool is_claimed() const;
