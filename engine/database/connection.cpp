@@ -328,13 +328,18 @@ SelectList Connection::select(const File& file) {
     for (const std::string& id : state_->folders.ids(file)) ids.add(id);
     return ids;
   }
-  state_->catalog.refresh(file.section());
-  const auto frozen = snapshot();
-  frozen->scan(file, {}, [&](std::string_view id, std::string_view) {
+  const auto add = [&](std::string_view id, std::string_view) {
     state_->access.interrupt().check();
     ids.add(id);
     return true;
-  });
+  };
+  state_->catalog.refresh(file.section());
+  SharedStore* const shared = shared_store();
+  if (shared != nullptr && !state_->access.transaction().sections().contains(file.number())) {
+    state_->access.saw(shared->scan_keys(file.section().live_items(), add));
+  } else {
+    snapshot()->scan(file, {}, add);
+  }
   return ids;
 }
 

@@ -36,7 +36,8 @@ constexpr const char* kPutMany = R"(
   INSERT INTO entries
   SELECT $1::bigint, short_key(whole), value, long_key(whole)
   FROM unnest($2::bytea[], $3::bytea[]) given (whole, value)
-  ON CONFLICT (space, key) DO UPDATE SET value = excluded.value)";
+  ON CONFLICT (space, key) DO UPDATE SET value = excluded.value
+  WHERE entries.value <> excluded.value)";
 constexpr const char* kErase =
     "DELETE FROM entries WHERE space = $1::bigint AND key = short_key($2::bytea)";
 constexpr const char* kDrop = "DELETE FROM entries WHERE space = $1::bigint";
@@ -221,7 +222,7 @@ Sequence write_once(SessionLink& session, FunctionRef<void(Link&)> work) {
       work(link);
     } catch (const StorageError& error) {
       if (link.is_open()) throw;
-      throw WriteInDoubt(error.what());
+      throw WriteInDoubt(fmt::format("{}; the write may or may not be stored", error.what()));
     }
   });
 }

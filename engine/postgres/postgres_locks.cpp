@@ -108,7 +108,8 @@ bool PostgresLocks::try_lock(int /*owner*/, const LockRequest& request) {
 
 std::vector<LockClaim> PostgresLocks::lock(int /*owner*/, const LockRequest& request,
                                            const Interrupt& interrupt) {
-  if (ask(request, false).is_granted) return {};
+  // A caller often tries first. Otherwise the lock is most likely free, and listening a waste.
+  if (!was_refused_ && ask(request, false).is_granted) return {};
   const absl::Cleanup leave = [this] { leave_queue(); };
   return wait_in_queue(request, interrupt);
 }
@@ -177,6 +178,7 @@ PostgresLocks::Answer PostgresLocks::ask_once(Link& link, const LockRequest& req
 
   const std::string_view outcome = results.front().bytes(0, 0);
   const bool is_refused = outcome == "H" || outcome == "T";
+  was_refused_ = is_refused;
   is_queued_ = is_refused && waits;
   if (is_refused) return {false, outcome == "H", results.front().port(0, 1)};
   if (outcome == "G") forget({name});  // In case it had been cleared

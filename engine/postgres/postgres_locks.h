@@ -56,7 +56,8 @@ class PostgresLocks final : public Locks {
 
   SessionLink& session_;
   HeldLocks held_;
-  MemoryCharge charge_;  // For held_
+  MemoryCharge charge_;       // For held_
+  bool was_refused_ = false;  // At the last asking
   bool is_queued_ = false;
 };
 

@@ -22,6 +22,10 @@ constexpr const char* kPage = R"(
   SELECT key, CASE WHEN length(value) <= $5::bigint THEN value END FROM entries
   WHERE space = $1::bigint AND key >= $2::bytea AND key < $3::bytea ORDER BY key LIMIT $4::bigint)";
 
+constexpr const char* kPageOfKeys = R"(
+  SELECT key, ''::bytea FROM entries
+  WHERE space = $1::bigint AND key >= $2::bytea AND key < $3::bytea ORDER BY key LIMIT $4::bigint)";
+
 constexpr const char* kLongKeys = R"(
   SELECT long_key FROM entries
   WHERE space = $1::bigint AND key > $2::bytea AND key < $3::bytea ORDER BY long_key)";
@@ -47,7 +51,8 @@ bool is_before_end(const KeyRange& keys, std::string_view key) {
 
 class PostgresSnapshot final : public StoreSnapshot {
  public:
-  explicit PostgresSnapshot(SessionLink& session) : session_(session) {
+  PostgresSnapshot(SessionLink& session, bool scans_values)
+      : session_(session), scans_values_(scans_values) {
     Server::Connected first = session.server().borrow([&](Server::Connected& connected) {
       connected.link->heed(&session.interrupt());
       connected.link->run_script(std::string(kBeginSnapshot) + "; SELECT");
@@ -79,7 +84,8 @@ class PostgresSnapshot final : public StoreSnapshot {
     const std::string to = has_plain_end ? *keys.to : above_rows_of(keys.to.value_or(""));
     for (int limit = kRowsInFirstPage;; limit = std::min(4 * limit, kMostRowsInPage)) {
       const Rows page = fetch([&](Link& link) {
-        link.send(kPage, {space, from, to, limit, kLargestValueInBulk});
+        scans_values_ ? link.send(kPage, {space, from, to, limit, kLargestValueInBulk})
+                      : link.send(kPageOfKeys, {space, from, to, limit});
       });
       int row = 0;
       for (; row < page.size() && page.bytes(row, 0).size() <= kLongestPlainKey; ++row) {
@@ -127,7 +133,7 @@ class PostgresSnapshot final : public StoreSnapshot {
 
   bool visit_entry(Space space, std::string_view key, std::optional<std::string_view> value,
                    KeyValueVisitor visit) const {
-    if (value) return visit(key, *value);
+    if (value || !scans_values_) return visit(key, value.value_or(""));
     bool goes_on = true;
     get(space, key, [&](std::string_view large) { goes_on = visit(key, large); });
     return goes_on;
@@ -188,6 +194,7 @@ class PostgresSnapshot final : public StoreSnapshot {
   }
 
   SessionLink& session_;
+  const bool scans_values_;
   Sequence sequence_ = 0;
   mutable std::mutex mutex_;
   mutable std::condition_variable freed_;
@@ -199,7 +206,27 @@ class PostgresSnapshot final : public StoreSnapshot {
 }  // namespace
 
 std::unique_ptr<StoreSnapshot> make_snapshot(SessionLink& session) {
-  return std::make_unique<PostgresSnapshot>(session);
+  return std::make_unique<PostgresSnapshot>(session, true);
+}
+
+Sequence scan_keys(SessionLink& session, Space space, KeyValueVisitor visit) {
+  Rows page;
+  const Sequence sequence = session.use(SessionLink::Purpose::Data, [&](Link& link) {
+    page = link.run(kPageOfKeys, {space, std::string_view(), above_rows_of(""), kMostRowsInPage});
+  });
+  bool is_all = page.size() < kMostRowsInPage;
+  for (int row = 0; is_all && row < page.size(); ++row) {
+    is_all = page.bytes(row, 0).size() <= kLongestPlainKey;
+  }
+  if (!is_all) {
+    const PostgresSnapshot snapshot(session, false);
+    snapshot.scan(space, {}, visit);
+    return snapshot.sequence();
+  }
+  for (int row = 0; row < page.size(); ++row) {
+    if (!visit(page.bytes(row, 0), {})) break;
+  }
+  return sequence;
 }
 
 }  // namespace plectrum::postgres

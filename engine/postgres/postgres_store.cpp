@@ -56,6 +56,10 @@ class PostgresStore final : public SharedStore {
     });
   }
 
+  Sequence scan_keys(Space space, KeyValueVisitor visit) override {
+    return postgres::scan_keys(session_, space, visit);
+  }
+
   Sequence write(const Batch& batch) override { return write_and_unlock({}, batch, {}); }
 
   std::optional<Sequence> write_if(const Conditions& conditions, const Batch& batch,
@@ -74,7 +78,7 @@ class PostgresStore final : public SharedStore {
   Locks& locks() override { return locks_; }
   const std::string& scratch_folder() const override { return session_.server().scratch_folder(); }
   const std::string& schema() const override { return session_.server().address().schema; }
-  void heed(const Interrupt* interrupt) override { session_.interrupt() = interrupt; }
+  void heed(const Interrupt* interrupt) override { session_.heed(interrupt); }
   void end_command() override { session_.end_command(); }
 
   void check() override {

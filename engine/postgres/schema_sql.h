@@ -26,10 +26,13 @@ CREATE FUNCTION long_key(whole bytea) RETURNS bytea IMMUTABLE
   RETURN CASE WHEN length(whole) > 2000 THEN whole END;
 
 -- Whoever changes a record holds its guard, so it stays as it is until this transaction ends.
+-- Here and below a lock is tried first, since a condition costs much less than a PERFORM.
 CREATE FUNCTION expect_record(guard integer, record_key bytea, expected bytea) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
-  PERFORM pg_advisory_xact_lock_shared('entries'::regclass::int, guard);
+  IF NOT pg_try_advisory_xact_lock_shared('entries'::regclass::int, guard) THEN
+    PERFORM pg_advisory_xact_lock_shared('entries'::regclass::int, guard);
+  END IF;
   PERFORM FROM entries WHERE space = 0 AND key = record_key AND value = expected;
   IF NOT FOUND THEN
     RAISE serialization_failure USING MESSAGE = 'a file has changed; Plectrum will look again';
@@ -88,9 +91,11 @@ BEGIN
   ended_by := earlier.logged_off_by;
   IF ended_by IS NOT NULL THEN RETURN; END IF;
   -- Its last connection may not know that it is lost, and must not finish a write after this.
-  PERFORM pg_terminate_backend(pid, 10000) FROM pg_locks
-  WHERE pid = earlier.pid AND pid <> pg_backend_pid() AND locktype = 'advisory'
-    AND classid = 'sessions'::regclass AND objid = earlier.port;
+  IF earlier.pid <> pg_backend_pid() THEN
+    PERFORM pg_terminate_backend(pid, 10000) FROM pg_locks
+    WHERE pid = earlier.pid AND locktype = 'advisory' AND classid = 'sessions'::regclass
+      AND objid = earlier.port;
+  END IF;
 
   own_port := earlier.port;
   IF own_port IS NULL OR NOT pg_try_advisory_lock('sessions'::regclass::int, own_port) THEN
@@ -141,6 +146,7 @@ CREATE FUNCTION take_lock(in_scope bigint, whole bytea, asker integer, exclusive
 LANGUAGE plpgsql AS $$
 DECLARE
   short bytea := short_key(whole);
+  hash integer := hashint8(in_scope) # hashtext(encode(short, 'hex'));
   held locks;
   queued locks;
   other locks;
@@ -150,9 +156,11 @@ BEGIN
   IF whole = '' THEN
     PERFORM pg_advisory_xact_lock('locks'::regclass::int, hashint8(in_scope));
   ELSE
-    PERFORM pg_advisory_xact_lock_shared('locks'::regclass::int, hashint8(in_scope)),
-            pg_advisory_xact_lock('turns'::regclass::int,
-                                  hashint8(in_scope) # hashtext(encode(short, 'hex')));
+    IF NOT (pg_try_advisory_xact_lock_shared('locks'::regclass::int, hashint8(in_scope))
+            AND pg_try_advisory_xact_lock('turns'::regclass::int, hash)) THEN
+      PERFORM pg_advisory_xact_lock_shared('locks'::regclass::int, hashint8(in_scope)),
+              pg_advisory_xact_lock('turns'::regclass::int, hash);
+    END IF;
     INSERT INTO locks SELECT in_scope, 0, asker, exclusive, false, false, short, whole
     WHERE NOT EXISTS (SELECT FROM locks WHERE scope = in_scope AND key IN ('', short));
     IF FOUND THEN RETURN; END IF;

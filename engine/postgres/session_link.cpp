@@ -26,6 +26,11 @@ SessionLink::~SessionLink() {
   tidy([this](Link& link) { link.run(kLeave, {token_}); });
 }
 
+void SessionLink::heed(const Interrupt* interrupt) {
+  const std::lock_guard guard(mutex_);
+  interrupt_ = interrupt;
+}
+
 Sequence SessionLink::use(Purpose purpose, FunctionRef<void(Link&)> work) {
   const std::lock_guard guard(mutex_);
   check_usable();

@@ -24,7 +24,8 @@ class SessionLink {
   ~SessionLink();
 
   Server& server() const { return server_; }
-  InterruptSlot& interrupt() { return interrupt_; }
+  const InterruptSlot& interrupt() const { return interrupt_; }
+  void heed(const Interrupt* interrupt);  // No thread is using the old one on return
   int port() const { return port_; }
   int64_t token() const { return token_; }
   Sequence latest() const { return latest_; }

@@ -76,6 +76,8 @@ class SharedStore : public Store {
   virtual void end_command() = 0;
 
   virtual void read(Reading& reading) = 0;
+  // As a scan of a new snapshot, but faster, as it shows every value as empty.
+  virtual Sequence scan_keys(Space space, KeyValueVisitor visit) = 0;
   virtual Sequence latest() const = 0;  // Rises whenever it reads, writes, locks or syncs
   // Nothing, with nothing changed, unless the conditions hold. Else as write().
   virtual std::optional<Sequence> write_if(const Conditions& conditions, const Batch& batch,

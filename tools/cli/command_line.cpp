@@ -145,12 +145,17 @@ int serve_command(const Visit& visit, const Invocation& first) {
         }
         return status_for(perform_in_session(invocation, workspace));
       },
-      [&](std::string_view line) { visit.terminal.write_error(std::string(line) + '\n'); });
+      [&](std::string_view line) {
+        visit.terminal.write_error(hide_passwords(std::string(line), visit.arguments) + '\n');
+      });
 }
 
 // Does what needs no database, and finds wrong usage before one is made.
 int perform(const std::vector<std::string>& arguments) {
   const Invocation invocation = parse_arguments(arguments);
+  if (postgres::is_url(invocation.backup)) {
+    throw UsageError("a backup is a folder; plectrum copy takes URLs");
+  }
   switch (invocation.action) {
     case Invocation::Action::Help:
       print_to_stdout(help_page(invocation.help_topic));

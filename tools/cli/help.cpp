@@ -28,7 +28,7 @@ Usage:
 
 Options:
   -c SENTENCE     run it, and do not start a shell
-  --db DIR        the database, made at first use
+  --db DIR        a folder or a postgresql:// URL, made at first use
                   (default: $PLECTRUM_DB, else ./plectrum.db)
   --account NAME  the account to start in (default: MAIN)
   --cache SIZE    memory for often-used items, such as 2G (default: 1/8 of memory)

@@ -112,7 +112,7 @@ void RouteCall::commit() const {
 }
 
 HttpReply RequestHandler::answer(const HttpRequest& request,
-                                 FunctionRef<void(std::string_view)> send_part) {
+                                 FunctionRef<void(std::string_view)> send_part) try {
   const ServeOptions& options = around_.options;
   RequestTerminal terminal(around_.interrupt);
   Confinement confinement(options.lock_wait_ms);
@@ -148,13 +148,14 @@ HttpReply RequestHandler::answer(const HttpRequest& request,
   const auto settle = [&] {
     while (connection.transaction_depth() > 0) connection.roll_back();
     connection.sync();
-    connection.end_command();
     return HttpReply();
   };
   HttpReply failure = reply_from(settle, options);
   if (failure.status != 200 && reply.fault != HttpFault::InDoubt) reply = std::move(failure);
   reply.log.insert(0, terminal.errors());
   return reply;
+} catch (const StorageError& error) {
+  return error_reply(HttpFault::Internal, error.what());  // The session could not even start
 }
 
 }  // namespace plectrum::tools
