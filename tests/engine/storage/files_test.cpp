@@ -17,6 +17,8 @@ FileName file_named(std::string_view reference) {
 }
 
 struct FileUser : OneUser {
+  using OneUser::OneUser;
+
   // "account:name" of the file, or why it cannot be opened.
   std::string open(std::string_view reference) const {
     const std::optional<File> file = connection().find_file(reference);
@@ -68,7 +70,7 @@ BOOST_AUTO_TEST_CASE(references_are_parsed) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_file_has_a_dictionary_and_any_number_of_data_sections) {
+PLECTRUM_TEST_ON_BOTH_STORES(a_file_has_a_dictionary_and_any_number_of_data_sections, FileUser) {
   BOOST_TEST(create("DICT F") == "no error");
   BOOST_TEST(mentions(open("F"), "[201] there is no file 'F': 'F' has a dictionary, but no data"));
   BOOST_TEST(mentions(create("F"), "[413]"));
@@ -96,7 +98,7 @@ BOOST_AUTO_TEST_CASE(a_file_has_a_dictionary_and_any_number_of_data_sections) {
   BOOST_TEST(user->items(user->file("MD")).empty());
 }
 
-BOOST_AUTO_TEST_CASE(bad_names_and_ids_are_refused) {
+PLECTRUM_TEST_ON_BOTH_STORES(bad_names_and_ids_are_refused, FileUser) {
   for (const std::string& name : {std::string(), std::string("A B"), std::string("A\nB"),
                                   marked("A^B"), std::string(kMaxNameSize + 1, 'N')}) {
     BOOST_TEST(mentions(create(name), "cannot name a file"));
@@ -116,7 +118,7 @@ BOOST_AUTO_TEST_CASE(bad_names_and_ids_are_refused) {
   BOOST_TEST(user->read(file, longest) == "fits");
 }
 
-BOOST_AUTO_TEST_CASE(q_items_lead_to_files_in_any_account) {
+PLECTRUM_TEST_ON_BOTH_STORES(q_items_lead_to_files_in_any_account, FileUser) {
   connection().create_account("BRANCH");
   BOOST_CHECK_THROW(connection().create_account("BRANCH"), Error);
   BOOST_CHECK_THROW(connection().log_to("NOWHERE"), Error);
@@ -152,7 +154,7 @@ BOOST_AUTO_TEST_CASE(q_items_lead_to_files_in_any_account) {
   BOOST_TEST(mentions(create("VERB"), "[413]"));
 }
 
-BOOST_AUTO_TEST_CASE(no_change_to_a_d_item_loses_a_file) {
+PLECTRUM_TEST_ON_BOTH_STORES(no_change_to_a_d_item_loses_a_file, FileUser) {
   const File md = connection().master_dictionary();
   connection().write(user->file("F"), "1", "kept");
   BOOST_CHECK_THROW(connection().erase(md, "F"), Error);
@@ -170,13 +172,14 @@ BOOST_AUTO_TEST_CASE(no_change_to_a_d_item_loses_a_file) {
   BOOST_TEST(user->read(user->file("F"), "1") == "kept");
 }
 
-BOOST_AUTO_TEST_CASE(an_open_file_follows_a_clear_but_not_a_delete) {
+PLECTRUM_TEST_ON_BOTH_STORES(an_open_file_follows_a_clear_but_not_a_delete, FileUser) {
   const File file = user->file("BP");
   const File objects = connection().object_section_of(file);
   connection().write(file, "P", "source");
   connection().write(objects, "P", "object");
   BOOST_TEST(user->items(connection().object_section_of(user->file("DICT BP"))).empty());
-  User(*database).connection.clear_file(file);
+  User other(*database);
+  other.connection.clear_file(other.file("BP"));
   BOOST_TEST(user->read(file, "P") == "(none)");
   BOOST_TEST(user->read(objects, "P") == "object");
 
@@ -193,7 +196,7 @@ BOOST_AUTO_TEST_CASE(an_open_file_follows_a_clear_but_not_a_delete) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_load_makes_its_file_only_when_it_commits) {
+PLECTRUM_TEST_ON_BOTH_STORES(a_load_makes_its_file_only_when_it_commits, FileUser) {
   const auto begin_load = [&](const FileName& name) {
     std::unique_ptr<BulkLoad> load = connection().begin_load();
     load->into(name);
@@ -219,7 +222,7 @@ BOOST_AUTO_TEST_CASE(a_load_makes_its_file_only_when_it_commits) {
   BOOST_TEST((user->items(user->file("F")) == Items{{"1", "first"}}));
 }
 
-BOOST_AUTO_TEST_CASE(a_change_that_cannot_be_indexed_does_not_happen) {
+PLECTRUM_TEST_ON_BOTH_STORES(a_change_that_cannot_be_indexed_does_not_happen, FileUser) {
   const File file = user->file("F");
   BOOST_CHECK_THROW(connection().create_index(file, {"BAD", "no digit"}), Error);
   BOOST_CHECK_THROW(connection().delete_index(file, "BAD"), Error);

@@ -87,6 +87,11 @@ std::string User::read(const File& file, std::string_view id) {
   return item;
 }
 
+OneUser::OneUser(StoreKind kind, DatabaseOptions chosen) : options(chosen) {
+  if (kind == StoreKind::Postgres) postgres = std::make_unique<ScratchDatabase>();
+  reopen();
+}
+
 void OneUser::close() {
   user.reset();
   database.reset();
@@ -94,7 +99,7 @@ void OneUser::close() {
 
 void OneUser::reopen() {
   close();
-  database = Database::open(folder.path(), options);
+  database = Database::open(postgres ? postgres->url() : folder.path(), options);
   user = std::make_unique<User>(*database);
 }
 

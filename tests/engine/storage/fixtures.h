@@ -12,6 +12,7 @@
 #include "engine/database/connection.h"
 #include "engine/database/database.h"
 #include "engine/database/snapshot.h"
+#include "tests/support/postgres_server.h"
 #include "tests/support/temporary_folder.h"
 
 // What the tests of the store and the database share.
@@ -47,19 +48,38 @@ struct User {
   Connection connection;
 };
 
+enum class StoreKind { Embedded, Postgres };
+
 // A new database with one user.
 struct OneUser {
-  explicit OneUser(DatabaseOptions chosen = {}) : options(chosen) { reopen(); }
+  explicit OneUser(DatabaseOptions chosen = {}) : OneUser(StoreKind::Embedded, chosen) {}
+  explicit OneUser(StoreKind kind, DatabaseOptions chosen = {});
 
   void close();
   void reopen();
   Connection& connection() const { return user->connection; }
 
   TemporaryFolder folder;
+  std::unique_ptr<ScratchDatabase> postgres;  // If the database is there, and not in the folder
   DatabaseOptions options;
   std::unique_ptr<Database> database;
   std::unique_ptr<User> user;
 };
+
+// Starts the body of two test cases. The fixture is made from a StoreKind.
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define PLECTRUM_TEST_ON_BOTH_STORES(name, Fixture)                               \
+  struct name##_body : Fixture {                                                  \
+    explicit name##_body(StoreKind kind = StoreKind::Embedded) : Fixture(kind) {} \
+    void run();                                                                   \
+  };                                                                              \
+  struct name##_postgres_body : name##_body {                                     \
+    name##_postgres_body() : name##_body(StoreKind::Postgres) {}                  \
+  };                                                                              \
+  BOOST_FIXTURE_TEST_CASE(name, name##_body) { run(); }                           \
+  BOOST_FIXTURE_TEST_CASE(name##_on_postgres, name##_postgres_body) { run(); }    \
+  void name##_body::run()
+// NOLINTEND(bugprone-macro-parentheses)
 
 // "[number] explanation" of the Error that it throws, or "no error".
 std::string failure_of(FunctionRef<void()> action);

@@ -4,14 +4,21 @@
 #include <thread>
 #include <vector>
 
-#include "engine/store/embedded_store.h"
+#include "engine/database/item_access.h"
 #include "tests/engine/storage/fixtures.h"
 
 namespace plectrum::test {
 namespace {
 
-struct TwoLockers {
+struct TwoLockers : OneUser {
+  explicit TwoLockers(StoreKind kind) : OneUser(kind) {}
+
   void wait_for_waiters(ptrdiff_t count) const {
+    if (postgres) {  // Another connection would take a port
+      return postgres->sql().wait_until("(SELECT count(*) FROM plectrum.locks WHERE turn > 0) = " +
+                                        std::to_string(count));
+    }
+    const Locks& locks = ann.connection.access().store().locks();
     const auto waits = [](const LockClaim& claim) { return claim.waiting; };
     while (std::ranges::count_if(locks.claims(), waits) != count)
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
@@ -26,20 +33,16 @@ struct TwoLockers {
     return text;
   }
 
-  TemporaryFolder folder;
-  std::unique_ptr<Store> store = open_embedded_store({folder.path(), true, 1 << 20});
-  Locks& locks = store->locks();
-  Database database{std::move(store)};
-  User ann{database};
-  User bob{database};
+  User& ann = *user;
+  User bob{*database};
   File file = ann.file("F");
 };
 
 }  // namespace
 
-BOOST_FIXTURE_TEST_SUITE(record_locks, TwoLockers)
+BOOST_AUTO_TEST_SUITE(record_locks)
 
-BOOST_AUTO_TEST_CASE(a_lock_is_on_exactly_one_item_of_one_section) {
+PLECTRUM_TEST_ON_BOTH_STORES(a_lock_is_on_exactly_one_item_of_one_section, TwoLockers) {
   BOOST_TEST(ann.connection.lock(file, "1", false));
   BOOST_TEST(ann.connection.lock(file, "1", true));
   BOOST_TEST(!bob.connection.lock(bob.file("F"), "1", false));
@@ -58,7 +61,7 @@ BOOST_AUTO_TEST_CASE(a_lock_is_on_exactly_one_item_of_one_section) {
   BOOST_TEST(ann.connection.lock_execution(1, false));
 }
 
-BOOST_AUTO_TEST_CASE(a_program_frees_only_the_locks_of_its_own_level) {
+PLECTRUM_TEST_ON_BOTH_STORES(a_program_frees_only_the_locks_of_its_own_level, TwoLockers) {
   ann.connection.lock(file, "outer", true);
   ann.connection.lock_execution(1, true);
   ann.connection.set_lock_level(2);
@@ -73,9 +76,9 @@ BOOST_AUTO_TEST_CASE(a_program_frees_only_the_locks_of_its_own_level) {
   BOOST_TEST(listing() == "0:F:outer ");
 }
 
-BOOST_AUTO_TEST_CASE(locks_and_the_port_go_with_the_connection) {
-  auto leaver = std::make_unique<User>(database);
-  const User stayer(database);
+PLECTRUM_TEST_ON_BOTH_STORES(locks_and_the_port_go_with_the_connection, TwoLockers) {
+  auto leaver = std::make_unique<User>(*database);
+  const User stayer(*database);
   leaver->connection.lock(file, "1", true);
   leaver->connection.lock_execution(5, true);
   std::thread waiter([&] { ann.connection.lock(file, "1", true); });
@@ -84,16 +87,16 @@ BOOST_AUTO_TEST_CASE(locks_and_the_port_go_with_the_connection) {
   waiter.join();
   BOOST_TEST(listing() == "0:F:1 ");
   BOOST_TEST(stayer.connection.port() == 3);
-  BOOST_TEST(User(database).connection.port() == 2);
+  BOOST_TEST(User(*database).connection.port() == 2);
 }
 
-BOOST_AUTO_TEST_CASE(waiters_are_served_in_order_of_asking) {
+PLECTRUM_TEST_ON_BOTH_STORES(waiters_are_served_in_order_of_asking, TwoLockers) {
   ann.connection.lock(file, "1", true);
   std::string order;
   std::vector<std::jthread> waiters;
   for (const char name : std::string("abcde")) {
     waiters.emplace_back([&, name] {
-      User user(database);
+      User user(*database);
       user.connection.lock(file, "1", true);
       order += name;
     });
@@ -104,7 +107,7 @@ BOOST_AUTO_TEST_CASE(waiters_are_served_in_order_of_asking) {
   BOOST_TEST(order == "abcde");
 }
 
-BOOST_AUTO_TEST_CASE(an_interrupted_waiter_leaves_the_queue) {
+PLECTRUM_TEST_ON_BOTH_STORES(an_interrupted_waiter_leaves_the_queue, TwoLockers) {
   ann.connection.lock(file, "1", true);
   const std::jthread interrupter([&] {
     wait_for_waiters(1);
@@ -115,8 +118,8 @@ BOOST_AUTO_TEST_CASE(an_interrupted_waiter_leaves_the_queue) {
   BOOST_TEST(listing().empty());
 }
 
-BOOST_AUTO_TEST_CASE(a_deadlock_names_every_party_and_spares_the_others) {
-  User cat(database);
+PLECTRUM_TEST_ON_BOTH_STORES(a_deadlock_names_every_party_and_spares_the_others, TwoLockers) {
+  User cat(*database);
   ann.connection.lock(file, "A", true);
   bob.connection.lock(file, "B", true);
   cat.connection.lock_execution(7, true);
@@ -135,9 +138,9 @@ BOOST_AUTO_TEST_CASE(a_deadlock_names_every_party_and_spares_the_others) {
   BOOST_TEST(listing() == "1::7 1:F:B 2:F:A ");
 }
 
-BOOST_AUTO_TEST_CASE(readers_share_a_lock_but_do_not_pass_a_waiting_writer) {
-  User cat(database);
-  User dan(database);
+PLECTRUM_TEST_ON_BOTH_STORES(readers_share_a_lock_but_do_not_pass_a_waiting_writer, TwoLockers) {
+  User cat(*database);
+  User dan(*database);
   BOOST_TEST(ann.connection.lock_shared(file, "1", false));
   BOOST_TEST(bob.connection.lock_shared(file, "1", false));
   std::thread writer([&] { cat.connection.lock(file, "1", true); });
@@ -158,7 +161,7 @@ BOOST_AUTO_TEST_CASE(readers_share_a_lock_but_do_not_pass_a_waiting_writer) {
   reader.join();
 }
 
-BOOST_AUTO_TEST_CASE(two_upgrades_are_a_deadlock) {
+PLECTRUM_TEST_ON_BOTH_STORES(two_upgrades_are_a_deadlock, TwoLockers) {
   ann.connection.lock_shared(file, "1", true);
   bob.connection.lock_shared(file, "1", true);
   const std::jthread upgrader([&] { bob.connection.lock(file, "1", true); });
@@ -167,8 +170,9 @@ BOOST_AUTO_TEST_CASE(two_upgrades_are_a_deadlock) {
   ann.connection.unlock_items(0);
 }
 
-BOOST_AUTO_TEST_CASE(a_file_lock_waits_for_the_items_and_then_keeps_others_out) {
-  User cat(database);
+PLECTRUM_TEST_ON_BOTH_STORES(a_file_lock_waits_for_the_items_and_then_keeps_others_out,
+                             TwoLockers) {
+  User cat(*database);
   ann.connection.lock_shared(file, "1", true);
   bob.connection.lock_execution(3, true);
   BOOST_TEST(!bob.connection.lock_file(file, false));
@@ -190,8 +194,8 @@ BOOST_AUTO_TEST_CASE(a_file_lock_waits_for_the_items_and_then_keeps_others_out) 
   BOOST_TEST(!ann.connection.lock(file, "9", false));
 }
 
-BOOST_AUTO_TEST_CASE(a_cycle_that_only_the_queue_makes_is_no_deadlock) {
-  User cat(database);
+PLECTRUM_TEST_ON_BOTH_STORES(a_cycle_that_only_the_queue_makes_is_no_deadlock, TwoLockers) {
+  User cat(*database);
   ann.connection.lock_shared(file, "1", true);
   cat.connection.lock_execution(1, true);
   const std::jthread writer([&] { bob.connection.lock(file, "1", true); });
@@ -207,7 +211,7 @@ BOOST_AUTO_TEST_CASE(a_cycle_that_only_the_queue_makes_is_no_deadlock) {
 }
 
 // It would hang if a deadlock went unseen, or a waiter were forgotten.
-BOOST_AUTO_TEST_CASE(random_lockers_never_overlap_and_never_hang) {
+PLECTRUM_TEST_ON_BOTH_STORES(random_lockers_never_overlap_and_never_hang, TwoLockers) {
   constexpr int kItems = 4;
   int values[kItems] = {};
   std::atomic<int> additions = 0;
@@ -232,9 +236,9 @@ BOOST_AUTO_TEST_CASE(random_lockers_never_overlap_and_never_hang) {
   std::vector<std::jthread> lockers;
   for (unsigned seed = 0; seed < 6; ++seed) {
     lockers.emplace_back([&, seed] {
-      User user(database);
+      User user(*database);
       std::mt19937 random(seed);
-      for (int round = 0; round < 100; ++round) {
+      for (int round = 0; round < (postgres ? 40 : 100); ++round) {
         failure_of([&] {
           for (int i = 0; i < 3; ++i) lock_something(user.connection, random);
         });
@@ -247,32 +251,46 @@ BOOST_AUTO_TEST_CASE(random_lockers_never_overlap_and_never_hang) {
   BOOST_TEST(values[0] + values[1] + values[2] + values[3] == additions);
 }
 
-BOOST_AUTO_TEST_CASE(clearing_all_locks_hands_each_to_its_waiter) {
+PLECTRUM_TEST_ON_BOTH_STORES(clearing_all_locks_hands_each_to_its_waiter, TwoLockers) {
   ann.connection.lock(file, "1", true);
   ann.connection.lock(file, "2", true);
   std::thread waiter([&] { bob.connection.lock(file, "1", true); });
   wait_for_waiters(1);
-  User(database).connection.clear_locks();
+  User(*database).connection.clear_locks();
   waiter.join();
   ann.connection.unlock_items(0);
   BOOST_TEST(listing() == "1:F:1 ");
 }
 
-BOOST_AUTO_TEST_CASE(a_counter_under_a_lock_loses_no_update) {
+PLECTRUM_TEST_ON_BOTH_STORES(a_counter_under_a_lock_loses_no_update, TwoLockers) {
   ann.connection.write(file, "N", "0");
   std::vector<std::jthread> adders(8);
   for (std::jthread& adder : adders) {
     adder = std::jthread([&] {
-      User user(database);
+      User user(*database);
+      const File own = user.file("F");
       for (int i = 0; i < 200; ++i) {
-        user.connection.lock(file, "N", true);
-        user.connection.write(file, "N", std::to_string(std::stoi(user.read(file, "N")) + 1));
-        user.connection.unlock(file, "N");
+        user.connection.lock_to_read(own, "N", false, true);
+        user.connection.write_and_unlock(own, "N",
+                                         std::to_string(std::stoi(user.read(own, "N")) + 1));
       }
     });
   }
   adders.clear();
   BOOST_TEST(ann.read(file, "N") == "1600");
+}
+
+// PostgreSQL has room for only a few thousand of its own locks, and indexes only short keys.
+PLECTRUM_TEST_ON_BOTH_STORES(there_may_be_many_locks_with_long_ids, TwoLockers) {
+  const std::string long_id(kMaxIdSize - 1, '\xFF');
+  for (int i = 0; i < 15000; ++i) ann.connection.lock(file, std::to_string(i), true);
+  BOOST_TEST(ann.connection.lock(file, long_id + 'A', false));
+  BOOST_TEST(!bob.connection.lock(file, long_id + 'A', false));
+  BOOST_TEST(!bob.connection.lock(file, "14999", false));
+  BOOST_TEST(bob.connection.lock(file, long_id + 'B', false));
+  BOOST_TEST(bob.connection.lock_covering(file, "7").value_or(LockInfo{-1}).port == 0);
+  ann.connection.unlock_items(0);
+  BOOST_TEST(listing() == "1:F:" + long_id + "B ");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

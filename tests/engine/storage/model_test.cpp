@@ -25,7 +25,10 @@ struct ModelFile {
 // Does random things to one file and to its model.
 class ModelRun {
  public:
-  ModelRun(unsigned seed, size_t cache_bytes) : random_(seed), one_({cache_bytes}) { attach(); }
+  ModelRun(unsigned seed, StoreKind kind, size_t cache_bytes)
+      : random_(seed), one_(kind, {cache_bytes}) {
+    attach();
+  }
 
   void step() {
     const unsigned choice = random_() % 1000;
@@ -173,6 +176,10 @@ class ModelRun {
   ModelFile snapshot_model_;
 };
 
+struct SmallCache : OneUser {
+  explicit SmallCache(StoreKind kind) : OneUser(kind, {64 << 10}) {}
+};
+
 }  // namespace
 
 BOOST_AUTO_TEST_SUITE(storage_model)
@@ -181,15 +188,21 @@ BOOST_AUTO_TEST_CASE(a_file_behaves_as_a_map_with_any_size_of_cache) {
   unsigned seed = 0;
   for (const size_t cache_bytes : {0, 16 << 10, 128 << 10, 64 << 20}) {
     BOOST_TEST_CONTEXT("cache of " << cache_bytes) {
-      ModelRun run(++seed, cache_bytes);
+      ModelRun run(++seed, StoreKind::Embedded, cache_bytes);
       for (int i = 0; i < 2500; ++i) run.step();
       run.reopen();
     }
   }
 }
 
-BOOST_AUTO_TEST_CASE(indexes_agree_with_items_under_concurrent_writers) {
-  const OneUser one({64 << 10});
+BOOST_AUTO_TEST_CASE(a_file_behaves_as_a_map_on_postgres) {
+  ModelRun run(5, StoreKind::Postgres, 0);
+  for (int i = 0; i < 2500; ++i) run.step();
+  run.reopen();
+}
+
+PLECTRUM_TEST_ON_BOTH_STORES(indexes_agree_with_items_under_concurrent_writers, SmallCache) {
+  const OneUser& one = *this;
   const File file = one.user->file("F");
   one.connection().create_index(file, {"ENDS", "2"});
   std::atomic<bool> finished = false;
@@ -197,6 +210,7 @@ BOOST_AUTO_TEST_CASE(indexes_agree_with_items_under_concurrent_writers) {
   for (const unsigned seed : {1, 2, 3}) {
     writers.emplace_back([&, seed] {
       User user(*one.database);
+      const File file = user.file("F");
       for (std::mt19937 random(seed); !finished;) {
         const std::string id = awkward_bytes(random, 2);
         const unsigned choice = random() % 400;

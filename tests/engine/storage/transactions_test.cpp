@@ -9,7 +9,7 @@ namespace plectrum::test {
 namespace {
 
 struct TwoTransactors : OneUser {
-  TwoTransactors() { ann.create_index(file, {"ENDS", "2"}); }
+  explicit TwoTransactors(StoreKind kind) : OneUser(kind) { ann.create_index(file, {"ENDS", "2"}); }
 
   void check_view(Connection& connection, const Items& model, std::mt19937& random) const {
     const auto snapshot = connection.snapshot();
@@ -41,12 +41,12 @@ struct TwoTransactors : OneUser {
 
 }  // namespace
 
-BOOST_FIXTURE_TEST_SUITE(transactions, TwoTransactors)
+BOOST_AUTO_TEST_SUITE(transactions)
 
-BOOST_AUTO_TEST_CASE(nested_transactions_agree_with_a_model) {
+PLECTRUM_TEST_ON_BOTH_STORES(nested_transactions_agree_with_a_model, TwoTransactors) {
   std::mt19937 random(1);
   std::vector<Items> levels(1);  // What others see, then what each open level does
-  for (int step = 0; step < 1500; ++step) {
+  for (int step = 0; step < (postgres ? 400 : 1500); ++step) {
     const unsigned choice = random() % 20;
     const std::string id = awkward_bytes(random, 2);
     if (choice < 3 && levels.size() < 5) {
@@ -67,7 +67,8 @@ BOOST_AUTO_TEST_CASE(nested_transactions_agree_with_a_model) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_snapshot_keeps_the_writes_of_its_moment_and_can_stop_early) {
+PLECTRUM_TEST_ON_BOTH_STORES(a_snapshot_keeps_the_writes_of_its_moment_and_can_stop_early,
+                             TwoTransactors) {
   ann.write(file, "B", "stored");
   ann.begin_transaction();
   ann.write(file, "A", "first");
@@ -83,7 +84,7 @@ BOOST_AUTO_TEST_CASE(a_snapshot_keeps_the_writes_of_its_moment_and_can_stop_earl
   BOOST_TEST(visits == 2);
 }
 
-BOOST_AUTO_TEST_CASE(locks_last_to_the_end_of_the_outermost) {
+PLECTRUM_TEST_ON_BOTH_STORES(locks_last_to_the_end_of_the_outermost, TwoTransactors) {
   for (const char* const id : {"kept", "unlocked", "released"}) ann.lock(file, id, true);
   ann.begin_transaction();
   ann.begin_transaction();
@@ -104,7 +105,7 @@ BOOST_AUTO_TEST_CASE(locks_last_to_the_end_of_the_outermost) {
   BOOST_TEST(ann.list_locks().empty());
 }
 
-BOOST_AUTO_TEST_CASE(a_connection_that_goes_rolls_back) {
+PLECTRUM_TEST_ON_BOTH_STORES(a_connection_that_goes_rolls_back, TwoTransactors) {
   {
     User leaver(*database);
     leaver.connection.begin_transaction();
@@ -114,7 +115,7 @@ BOOST_AUTO_TEST_CASE(a_connection_that_goes_rolls_back) {
   BOOST_TEST(ann.list_locks().empty());
 }
 
-BOOST_AUTO_TEST_CASE(a_commit_that_fails_stores_nothing) {
+PLECTRUM_TEST_ON_BOTH_STORES(a_commit_that_fails_stores_nothing, TwoTransactors) {
   const File doomed = bob.file("G");
   for (const bool poisoned : {true, false}) {
     ann.begin_transaction();
@@ -128,7 +129,7 @@ BOOST_AUTO_TEST_CASE(a_commit_that_fails_stores_nothing) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_commit_follows_what_others_have_done_to_the_file) {
+PLECTRUM_TEST_ON_BOTH_STORES(a_commit_follows_what_others_have_done_to_the_file, TwoTransactors) {
   ann.begin_transaction();
   ann.write(file, "A", "mine");
   bob.connection.clear_file(file);
@@ -140,7 +141,7 @@ BOOST_AUTO_TEST_CASE(a_commit_follows_what_others_have_done_to_the_file) {
   BOOST_TEST((entries_in(*ann.snapshot(), file, "LATE") == entries_for(expected, "1")));
 }
 
-BOOST_AUTO_TEST_CASE(changes_to_whole_files_are_refused) {
+PLECTRUM_TEST_ON_BOTH_STORES(changes_to_whole_files_are_refused, TwoTransactors) {
   ann.begin_transaction();
   BOOST_CHECK_THROW(ann.clear_file(file), Error);
   BOOST_CHECK_THROW(ann.delete_file({"F"}), Error);
@@ -151,20 +152,21 @@ BOOST_AUTO_TEST_CASE(changes_to_whole_files_are_refused) {
 }
 
 // The locks are taken in any order, so some transfers deadlock and are rolled back.
-BOOST_AUTO_TEST_CASE(no_snapshot_shows_part_of_a_transfer) {
-  const File files[] = {file, bob.file("G")};
+PLECTRUM_TEST_ON_BOTH_STORES(no_snapshot_shows_part_of_a_transfer, TwoTransactors) {
+  const File files[] = {file, user->file("G")};
   for (const File& each : files) load_items(*ann.begin_load(each), {{"0", "0"}, {"1", "0"}});
   std::atomic<int> working = 6;
   std::vector<std::jthread> tellers;
   for (unsigned seed = 0; seed < 6; ++seed) {
     tellers.emplace_back([&, seed] {
       User teller(*database);
+      const File own[] = {teller.file("F"), teller.file("G")};
       std::mt19937 random(seed);
-      for (int i = 0; i < 60; ++i) {
+      for (int i = 0; i < (postgres ? 20 : 60); ++i) {
         teller.connection.begin_transaction();
         const std::string failure = failure_of([&] {
           for (const int amount : {i, -i}) {
-            const File& chosen = files[random() % 2];
+            const File& chosen = own[random() % 2];
             const std::string id = std::to_string(random() % 2);
             teller.connection.lock_shared(chosen, id, true);
             const int balance = std::stoi(teller.read(chosen, id));
