@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <string_view>
 
 // A few bytes handled as one word, the first in its lowest bits, with no loop and no call.
 namespace plectrum {
@@ -29,6 +31,23 @@ inline uint64_t pack_bytes(const char* bytes, size_t size) {
     return load_word<uint32_t>(bytes) | last << 8 * (size - 4);
   }
   return size == 0 ? 0 : byte(0) | byte(size / 2) | byte(size - 1);
+}
+
+// As ==, but in line for up to 16 bytes.
+inline bool same_bytes(std::string_view a, std::string_view b) {
+  if (a.size() != b.size()) return false;
+  const size_t size = a.size();
+  if (size <= 8) return pack_bytes(a.data(), size) == pack_bytes(b.data(), size);
+  if (size > 16) return a == b;
+  return load_word<uint64_t>(a.data()) == load_word<uint64_t>(b.data()) &&
+         load_word<uint64_t>(&a[size - 8]) == load_word<uint64_t>(&b[size - 8]);
+}
+
+// The eight bytes from `at`, padded with zeros, as a number that sorts as they do.
+inline uint64_t leading_word(std::string_view bytes, size_t at = 0) {
+  const size_t size = bytes.size() - std::min(at, bytes.size());
+  const char* const start = bytes.data() + bytes.size() - size;
+  return __builtin_bswap64(size >= 8 ? load_word<uint64_t>(start) : pack_bytes(start, size));
 }
 
 // Keeps the first `size` bytes, of at most 16.
