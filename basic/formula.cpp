@@ -59,7 +59,7 @@ class FormulaCompiler final : public FormulaNames {
  private:
   // @1, @2... and @, which is the last so far.
   std::optional<Register> find_result(const Expression& name) const {
-    const std::string& text = name.text;
+    const std::string_view text = name.text;
     if (text.front() != '@' || text.find_first_not_of("0123456789", 1) != std::string::npos) {
       return std::nullopt;
     }

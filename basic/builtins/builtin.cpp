@@ -1,6 +1,6 @@
 #include "basic/builtins/builtin.h"
+#include "engine/value/text_map.h"
 
-#include <unordered_map>
 #include <vector>
 
 namespace plectrum::basic {
@@ -51,8 +51,8 @@ struct BuiltinIndex {
     }
   }
 
-  std::unordered_map<std::string_view, std::vector<const Function*>> functions;
-  std::unordered_map<std::string_view, std::vector<const Statement*>> statements;
+  TextMap<std::vector<const Function*>> functions;
+  TextMap<std::vector<const Statement*>> statements;
 };
 
 const BuiltinIndex& builtin_index() {

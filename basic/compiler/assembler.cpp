@@ -23,11 +23,11 @@ Register Assembler::number(int64_t integer) {
   return zero_;
 }
 
-Register Assembler::constant(const std::string& text, bool is_number) {
+Register Assembler::constant(std::string_view text, bool is_number) {
   const auto [entry, is_new] = constants_[is_number ? 1 : 0].try_emplace(text);
   if (is_new) {
     entry->second = new_persistent();
-    program_.constants.push_back({entry->second, text, is_number});
+    program_.constants.push_back({entry->second, entry->first, is_number});
   }
   return entry->second;
 }

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <array>
-#include <map>
 #include <span>
 #include <string>
-#include <unordered_map>
+#include <string_view>
 #include <vector>
 
 #include "basic/vm/program.h"
+#include "engine/value/text_map.h"
 
 namespace plectrum::basic {
 
@@ -26,7 +26,7 @@ class Assembler {
   Register new_variable();    // Unassigned at each call
   Register new_persistent();  // Kept from call to call
   Register number(int64_t integer);
-  Register constant(const std::string& text, bool is_number);
+  Register constant(std::string_view text, bool is_number);
   static bool is_constant(Register r) { return r < 0; }
 
   // Temporaries form a stack. A Scope gives back those taken while it lived.
@@ -67,7 +67,8 @@ class Assembler {
 
  private:
   Program& program_;
-  std::array<std::unordered_map<std::string, Register>, 2> constants_;  // Strings, then numbers
+  std::array<absl::flat_hash_map<std::string, Register, TextHash, SameText>, 2>
+      constants_;      // Strings, then numbers
   Register zero_ = 0;  // Most subscripts that are left out
   uint32_t live_temporaries_ = 0;
   std::vector<uint32_t> labels_;

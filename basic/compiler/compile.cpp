@@ -12,14 +12,15 @@
 namespace plectrum::basic {
 namespace {
 
-ParsedProgram parse_source(const Source& source, Dialect dialect, std::vector<Fault>& faults) {
+ParsedProgram parse_source(std::optional<Parser>& parser, const Source& source, Dialect dialect,
+                           std::vector<Fault>& faults) {
   const size_t earlier = faults.size();
-  ParsedProgram parsed = Parser(source, dialect, faults).parse_program();
+  ParsedProgram parsed = parser.emplace(source, dialect, faults).parse_program();
   if (parsed.dialect.has(kCaselessNames) == dialect.has(kCaselessNames)) return parsed;
   // The names that came before the directive must be read the same way.
   faults.resize(earlier);
   dialect.switches ^= kCaselessNames;
-  return Parser(source, dialect, faults).parse_program();
+  return parser.emplace(source, dialect, faults).parse_program();
 }
 
 bool has_error(const std::vector<Fault>& faults) {
@@ -100,7 +101,8 @@ Compilation compile_source(std::shared_ptr<const Source> source, const CompileOp
                            std::vector<Fault> faults) {
   check_memory_to_compile(*source);
   const Dialect given = Dialect::named(options.dialect);
-  const ParsedProgram parsed = parse_source(*source, given, faults);
+  std::optional<Parser> parser;
+  const ParsedProgram parsed = parse_source(parser, *source, given, faults);
   Compilation result{.source = std::move(source), .catalog_name = parsed.catalog_name};
   UnitCompiler compiler(options, parsed, result, faults);
   const std::shared_ptr<Program> program = compiler.compile(parsed.units.front(), given.switches);

@@ -74,8 +74,8 @@ void Declarer::declare(const Node& node) {
       return;
     case Node::Kind::SetSwitches: return;
     case Node::Kind::DeclareFunction:
-      return symbols_.declare_function(node.name,
-                                       {node.operands.front().text, node.operands.size() - 1});
+      return symbols_.declare_function(
+          node.name, {std::string(node.operands.front().text), node.operands.size() - 1});
     case Node::Kind::Subroutine:
     case Node::Kind::Function: declare_heading(node); break;
     case Node::Kind::Builtin: has_casing_ = has_casing_ || node.is_statement("CASING"); break;
@@ -221,7 +221,7 @@ void Declarer::declare_dimensions(const Expression& declared) {
 Symbol& Declarer::add_array(const Expression& name, Storage storage) {
   Symbol& symbol = symbols_.declare(name, Symbol::Kind::Array);
   symbol.array = static_cast<uint32_t>(program_.arrays.size());
-  program_.arrays.push_back({name.text, assembler_.new_persistent(), storage});
+  program_.arrays.push_back({std::string(name.text), assembler_.new_persistent(), storage});
   return symbol;
 }
 

@@ -72,13 +72,19 @@ std::optional<Register> ExpressionCompiler::direct(const Expression& written, bo
       throw Fault{written.where, "", fmt::format("there is no field {}", written.text)};
     }
   }
+  if (written.kind == ExprKind::Name) {
+    const Symbol* const symbol = symbols_.find(written.text);
+    if (symbol == nullptr || symbol->kind == Symbol::Kind::Variable) {
+      return symbols_.mention(written, false).home;
+    }
+  }
   if (std::optional<Literal> literal = symbols_.literal(written)) {
     const int precision = assembler_.program().precision;
-    const size_t point = literal->text.find('.');
+    const size_t point = literal->is_number ? literal->text.find('.') : std::string_view::npos;
     if (literal->is_number && literal->text.size() > Decimal::kMaxDigits) {
       throw Fault{written.where, "B140", "this number has too many digits"};
     }
-    if (literal->is_number && !exact && point != std::string::npos) {
+    if (!exact && point != std::string_view::npos) {
       const bool is_long = literal->text.size() > point + 1 + precision;
       if (is_long && assembler_.program().has_reals) return std::nullopt;
       literal->text = literal->text.substr(0, point + 1 + precision);
@@ -117,7 +123,7 @@ void ExpressionCompiler::value_into(const Expression& written, Register target) 
   if (const auto element = element_of(expression, false)) {
     return emit_at(written, {Opcode::GetElement, 0, target, element->array, element->index});
   }
-  const std::vector<Expression>& operands = expression.operands;
+  const std::span<const Expression> operands = expression.operands;
   switch (expression.kind) {
     case ExprKind::Extract:
     case ExprKind::Substring: return read_part(expression, target);
@@ -176,6 +182,7 @@ void ExpressionCompiler::concatenate(std::span<const Expression> parts, Register
   const size_t joined = std::min<size_t>(parts.size(), kMaxJoined);
   const Register sum = joined == parts.size() ? target : assembler_.temporary();
   std::vector<Register> registers;
+  registers.reserve(joined);
   for (const Expression& part : parts.first(joined)) registers.push_back(value(part));
   assembler_.locate(parts.front().where);
   assembler_.emit_with_list({Opcode::Concatenate, 0, sum}, registers);
@@ -241,7 +248,7 @@ void ExpressionCompiler::branch(const Expression& written, bool when, Label targ
   const Depth depth(*this, written);
   const Assembler::Scope scope(assembler_);
   const Expression& condition = symbols_.expand(written);
-  const std::vector<Expression>& operands = condition.operands;
+  const std::span<const Expression> operands = condition.operands;
 
   if (const auto relation = relation_of(condition.kind)) {
     const auto [left, right] = compared(condition, relation->swaps);

@@ -38,7 +38,7 @@ std::string suggest_function(std::string_view typed) {
 }
 
 Fault unknown_function(const Expression& application) {
-  const std::string& name = application.text;
+  const std::string_view name = application.text;
   if (auto fault = vendor_fault(name, application.where)) return *std::move(fault);
   if (application.kind == Expression::Kind::AtName) {
     return {application.where,

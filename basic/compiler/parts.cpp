@@ -9,7 +9,7 @@ namespace plectrum::basic {
 
 void ExpressionCompiler::read_part(const Expression& part, Register target) {
   const Register whole = value(part.operands.front());
-  const std::span<const Expression> written = std::span(part.operands).subspan(1);
+  const std::span<const Expression> written = part.operands.subspan(1);
   const bool has_long_delimiter = part.kind == Expression::Kind::Substring && written.size() == 3 &&
                                   dialect_.has(kWholeDelimiter);
   if (!has_long_delimiter && !counts_from_end(part)) {
@@ -29,7 +29,7 @@ void ExpressionCompiler::read_part(const Expression& part, Register target) {
 // The instruction that reads or changes an element or a substring, but for its a and b.
 Instruction ExpressionCompiler::part_of(const Expression& part, bool changes) {
   const size_t count = part.operands.size() - 1;
-  auto [c, d, e] = subscripts(std::span(part.operands).subspan(1));
+  auto [c, d, e] = subscripts(part.operands.subspan(1));
   Opcode opcode = changes ? Opcode::Replace : Opcode::Extract;
   if (part.kind == Expression::Kind::Substring && count == 3) {
     opcode = changes ? Opcode::StoreFields : Opcode::Fields;
@@ -48,7 +48,7 @@ Instruction ExpressionCompiler::part_of(const Expression& part, bool changes) {
 
 bool ExpressionCompiler::counts_from_end(const Expression& substring) {
   if (substring.kind != Expression::Kind::Substring) return false;
-  const std::span<const Expression> written = std::span(substring.operands).subspan(1);
+  const std::span<const Expression> written = substring.operands.subspan(1);
   if (written.size() == 1) return dialect_.has(kTrailingSubstring);
   return written.size() == 2 && dialect_.has(kCountsFromEnd) &&
          std::any_of(written.begin(), written.end(), [&](const Expression& subscript) {

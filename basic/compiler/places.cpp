@@ -62,7 +62,7 @@ std::optional<ExpressionCompiler::Element> ExpressionCompiler::element_of(
     return std::nullopt;
 
   const Program::ArrayInfo& array = whole_array(expression, defines);
-  const std::vector<Expression>& subscripts = expression.operands;
+  const std::span<const Expression> subscripts = expression.operands;
   if (subscripts.size() != (array.is_matrix ? 2 : 1)) {
     throw Fault{expression.where, "B117",
                 fmt::format("{} needs {}", array.name,
@@ -244,9 +244,8 @@ void ExpressionCompiler::modify(const Expression& operation) {
   const Expression& variable = operation.operands.front();
   if (operation.kind == Expression::Kind::Concatenate) {
     const Expression& suffix = operation.operands.back();
-    return append(variable, suffix.kind == Expression::Kind::Concatenate
-                                ? std::span(suffix.operands)
-                                : std::span(&suffix, 1));
+    return append(variable, suffix.kind == Expression::Kind::Concatenate ? suffix.operands
+                                                                         : std::span(&suffix, 1));
   }
   uint16_t reuse = arithmetic_flags();
   const Register operand = reusable(operation.operands.back(), kReuseRight, reuse);
@@ -257,7 +256,7 @@ void ExpressionCompiler::modify(const Expression& operation) {
 }
 
 void ExpressionCompiler::edit(Opcode opcode, const Expression& extraction, Register element) {
-  const auto [c, d, e] = subscripts(std::span(extraction.operands).subspan(1));
+  const auto [c, d, e] = subscripts(extraction.operands.subspan(1));
   Returns returns;
   emit_at(extraction, {opcode, change_flags(opcode),
                        borrow(extraction.operands.front(), Loan::Take, returns), element, c, d, e});

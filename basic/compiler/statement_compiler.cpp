@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace plectrum::basic {
@@ -141,17 +142,18 @@ void StatementCompiler::compile_for(const Node& node) {
   if (is_sound) {
     guarded(node.where, [&] {
       assembler_.begin_line(node.where);
+      const std::array stepped{counter, step};
       const auto a = expressions_.direct(counter);
       const auto b = expressions_.direct(node.operands[2]);
       const auto c = expressions_.direct(step);
       if (a && b && c) {
         assembler_.emit_jump({Opcode::ForStep, expressions_.arithmetic_flags(), *a, *b, *c}, body);
       } else {
-        expressions_.modify({Expression::Kind::Add, counter.where, {}, {counter, step}});
+        expressions_.modify({Expression::Kind::Add, counter.where, {}, stepped});
         compile_for_test(node, true, body);
       }
       if (dialect_.has(kForKeepsLast)) {
-        expressions_.modify({Expression::Kind::Subtract, counter.where, {}, {counter, step}});
+        expressions_.modify({Expression::Kind::Subtract, counter.where, {}, stepped});
       }
     });
   }

@@ -28,13 +28,13 @@ constexpr NamedConstant kNamedConstants[] = {
 }  // namespace
 
 Symbol* SymbolTable::find(std::string_view name) const {
-  if (last_found_ != nullptr && last_found_->name == name) return last_found_;
+  if (last_found_ != nullptr && same_bytes(last_found_->name, name)) return last_found_;
   const auto found = names_.find(name);
   return found == names_.end() ? nullptr : last_found_ = found->second;
 }
 
 Symbol& SymbolTable::declare(const Expression& name, Symbol::Kind kind) {
-  Symbol& symbol = symbols_.emplace_back(Symbol{name.text, kind, name.where});
+  Symbol& symbol = symbols_.emplace_back(Symbol{std::string(name.text), kind, name.where});
   names_[symbol.name] = last_found_ = &symbol;
   return note(symbol, name.where, true);
 }
@@ -75,17 +75,17 @@ Symbol& SymbolTable::mention(const Expression& name, bool defines) {
   return note(*symbol, std::max(name.where, statement_), defines);
 }
 
-Symbol& SymbolTable::mention_label(const std::string& name, Location where, bool defines) {
+Symbol& SymbolTable::mention_label(std::string_view name, Location where, bool defines) {
   auto found = labels_.find(name);
   if (found == labels_.end()) {
-    Symbol& symbol = symbols_.emplace_back(Symbol{name, Symbol::Kind::Label, where});
+    Symbol& symbol = symbols_.emplace_back(Symbol{std::string(name), Symbol::Kind::Label, where});
     symbol.label = assembler_.new_label();
     found = labels_.emplace(symbol.name, &symbol).first;
   }
   return note(*found->second, where, defines);
 }
 
-const Expression& SymbolTable::expand(const Expression& expression) {
+const Expression& SymbolTable::expand_name(const Expression& expression) {
   const Expression* meaning = &expression;
   for (int steps = 0; steps < kMaxEquateChain; ++steps) {
     const Symbol* symbol = meaning->kind == Expression::Kind::Name ? find(meaning->text) : nullptr;
@@ -108,8 +108,7 @@ std::optional<Literal> SymbolTable::fold(const Expression& written, int depth) {
   }
   if (expression.kind == Kind::AtName) {
     for (const auto& [name, value] : kNamedConstants) {
-      if (equal_ignoring_case(expression.text, name))
-        return Literal{std::string(1, value), is_digit(value)};
+      if (equal_ignoring_case(expression.text, name)) return Literal{{&value, 1}, is_digit(value)};
     }
   }
 
@@ -121,8 +120,9 @@ std::optional<Literal> SymbolTable::fold(const Expression& written, int depth) {
   const std::optional<Literal> operand = fold(expression.operands.front(), depth + 1);
   const auto number = operand && operand->is_number ? Decimal::parse(operand->text) : std::nullopt;
   if (!number) return std::nullopt;
-  if (is_char) return Literal{std::string(1, static_cast<char>(number->to_integer()))};
-  return Literal{(-*number).to_string(), true};
+  if (!is_char) return Literal{folded_.keep((-*number).to_string()), true};
+  const auto character = static_cast<char>(number->to_integer());
+  return Literal{folded_.keep({&character, 1})};
 }
 
 std::optional<int64_t> SymbolTable::integer_literal(const Expression& expression) {
@@ -132,7 +132,7 @@ std::optional<int64_t> SymbolTable::integer_literal(const Expression& expression
   return number->to_integer();
 }
 
-bool SymbolTable::is_computed(const std::vector<Expression>& sizes) {
+bool SymbolTable::is_computed(std::span<const Expression> sizes) {
   return !std::all_of(sizes.begin(), sizes.end(),
                       [&](const Expression& size) { return integer_literal(size).has_value(); });
 }
@@ -140,8 +140,8 @@ bool SymbolTable::is_computed(const std::vector<Expression>& sizes) {
 void SymbolTable::report_missing_labels(std::vector<Fault>& faults) const {
   // A number that is near another is no more likely to be meant than any other.
   std::vector<std::string> named;
-  for (const auto& [name, label] : labels_) {
-    if (label->is_defined && is_letter(name.front())) named.emplace_back(name);
+  for (const Symbol& symbol : symbols_) {
+    if (symbol.is_defined && is_letter(symbol.name.front())) named.push_back(symbol.name);
   }
   for (const Symbol& symbol : symbols_) {
     if (symbol.kind != Symbol::Kind::Label || symbol.is_defined) continue;

@@ -1,15 +1,18 @@
 #pragma once
 
+#include <absl/container/inlined_vector.h>
+
 #include <deque>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
 #include "basic/compiler/assembler.h"
 #include "basic/compiler/compile.h"
 #include "basic/syntax/tree.h"
+#include "engine/support/arena.h"
+#include "engine/value/text_map.h"
 
 namespace plectrum::basic {
 
@@ -20,7 +23,7 @@ struct Symbol {
   Kind kind;
   Location declared;  // Or first mentioned
   std::string detail;
-  std::vector<std::pair<Location, bool>> mentions;  // And whether each defines it
+  absl::InlinedVector<std::pair<Location, bool>, 4> mentions;  // And whether each defines it
 
   Register home = 0;                    // Variable; Common: of its block
   bool gets_value = false;              // Variable: something may give it its first one
@@ -39,7 +42,7 @@ struct DeclaredFunction {
 };
 
 struct Literal {
-  std::string text;
+  std::string_view text;  // It lasts as long as the table
   bool is_number = false;
 };
 
@@ -57,15 +60,17 @@ class SymbolTable {
 
   // Notes a mention. A name that is new becomes a simple variable.
   Symbol& mention(const Expression& name, bool defines);
-  Symbol& mention_label(const std::string& name, Location where, bool defines);
+  Symbol& mention_label(std::string_view name, Location where, bool defines);
 
   // Follows equates to what an expression stands for.
-  const Expression& expand(const Expression& expression);
+  const Expression& expand(const Expression& expression) {
+    return expression.kind == Expression::Kind::Name ? expand_name(expression) : expression;
+  }
 
   // The expression's value, if it can be known now.
   std::optional<Literal> literal(const Expression& expression);
   std::optional<int64_t> integer_literal(const Expression& expression);
-  bool is_computed(const std::vector<Expression>& sizes);  // Some are not known until it runs
+  bool is_computed(std::span<const Expression> sizes);  // Some are not known until it runs
 
   // An equate may name something that is declared after it, so order is not checked inside one.
   void set_statement(Location where) { statement_ = where; }
@@ -76,16 +81,18 @@ class SymbolTable {
   std::vector<SymbolInfo> describe(const Source& source) const;
 
  private:
+  const Expression& expand_name(const Expression& expression);
   Symbol& note(Symbol& symbol, Location where, bool defines);
   std::optional<Literal> fold(const Expression& written, int depth);
 
   Assembler& assembler_;
   std::deque<Symbol> symbols_;
-  std::unordered_map<std::string_view, Symbol*> names_;
-  std::unordered_map<std::string_view, Symbol*> labels_;
-  std::unordered_map<std::string_view, DeclaredFunction> functions_;
+  TextMap<Symbol*> names_;
+  TextMap<Symbol*> labels_;
+  TextMap<DeclaredFunction> functions_;
   mutable Symbol* last_found_ = nullptr;  // Each use of a name asks several things about it
   Location statement_;
+  Arena folded_;
 };
 
 }  // namespace plectrum::basic

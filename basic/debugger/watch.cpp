@@ -15,17 +15,21 @@ namespace {
 
 constexpr std::string_view kLineNumberName = "@LINE";
 
-Expression parse_typed(std::string text) {
-  const Source source{{""}, {{std::move(text), 0, 1}}};
-  Lexer lexer(source);
-  try {
-    Expression expression = ExpressionParser(lexer).parse();
-    if (!lexer.token().ends_line()) lexer.fail_expecting("", "nothing more");
-    return expression;
-  } catch (const Fault& fault) {
-    throw Error(fault.message);
+// An expression that someone has typed, with all that it points into.
+struct TypedExpression {
+  explicit TypedExpression(std::string text) : source{{""}, {{std::move(text), 0, 1}}} {
+    try {
+      tree = ExpressionParser(lexer).parse();
+      if (!lexer.token().ends_line()) lexer.fail_expecting("", "nothing more");
+    } catch (const Fault& fault) {
+      throw Error(fault.message);
+    }
   }
-}
+
+  const Source source;
+  Lexer lexer{source};
+  Expression tree;
+};
 
 // BASIC has no operand $, so the parser is given a name for it.
 std::string with_line_number_named(std::string_view text) {
@@ -81,21 +85,20 @@ std::optional<size_t> common_offset(const Program& program, Register home) {
 }  // namespace
 
 std::vector<Watch> Watch::parse(const Machine& machine, std::string_view text) {
-  return from(machine, parse_typed(std::string(text)));
+  return from(machine, TypedExpression(std::string(text)).tree);
 }
 
 std::vector<Watch> Watch::from(const Machine& machine, const Expression& reference) {
   if (reference.kind == Expression::Kind::Name || reference.kind == Expression::Kind::Apply) {
     std::vector<Watch> watches =
-        named(machine, reference.text, typed_subscripts(machine, reference.operands));
+        named(machine, std::string(reference.text), typed_subscripts(machine, reference.operands));
     if (watches.empty())
       throw Error(fmt::format("{} has no such element, or is not there yet", reference.text));
     return watches;
   }
   if (reference.kind != Expression::Kind::Extract) throw Error("that is not a variable");
   std::vector<Watch> watches = from(machine, reference.operands.front());
-  std::vector<int64_t> subscripts =
-      typed_subscripts(machine, std::span(reference.operands).subspan(1));
+  std::vector<int64_t> subscripts = typed_subscripts(machine, reference.operands.subspan(1));
   const std::string suffix = fmt::format("<{}>", list_of(subscripts));
   subscripts.resize(3);
   for (Watch& watch : watches) {
@@ -189,7 +192,7 @@ void Watch::write(const Machine& machine, std::string_view text) const {
 
 Breakpoint::Breakpoint(const Machine& machine, std::string_view text)
     : text_(text), program_(machine.frame().program.name()) {
-  add(machine, parse_typed(with_line_number_named(text)));
+  add(machine, TypedExpression(with_line_number_named(text)).tree);
 }
 
 void Breakpoint::add(const Machine& machine, const Expression& condition) {

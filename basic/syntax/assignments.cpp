@@ -75,17 +75,16 @@ void Parser::parse_assignment(Block& block) {
   accept_step();
   if (step) {
     node.kind = Node::Kind::Modify;
-    node.operands.push_back(ExpressionParser::stepped(std::move(target), *step));
+    node.operands.push_back(expressions_.stepped(target, *step));
   } else if (const auto* compound = find_compound_assignment(lexer_.token(), lexer_.peek())) {
     node.kind = Node::Kind::Modify;
-    node.operands.push_back(
-        ExpressionParser::combine(compound->kind, lexer_.advance().where, std::move(target)));
+    node.operands.push_back(expressions_.combine(compound->kind, lexer_.advance().where, target));
     lexer_.advance();
-    ExpressionParser::add_operand(node.operands.front(), expressions_.parse());
+    expressions_.add_operand(node.operands.front(), expressions_.parse());
   } else {
     if (!lexer_.accept('=')) lexer_.fail_expecting("B136", "'='");
     node.operands.reserve(2);
-    node.operands.push_back(std::move(target));
+    node.operands.push_back(target);
     node.operands.push_back(expressions_.parse());
   }
   if (lexer_.dialect().has(kLooseSyntax)) lexer_.accept(':');

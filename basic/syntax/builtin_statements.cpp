@@ -12,7 +12,7 @@ constexpr std::string_view kNoSuchItem = "128";  // As jBASE numbers it
 
 Node assignment(const Expression& variable, Expression::Kind kind, std::string_view text) {
   Node node{Node::Kind::Assign, variable.where};
-  node.operands = {variable, {kind, variable.where, std::string(text)}};
+  node.operands = {variable, {kind, variable.where, text}};
   return node;
 }
 

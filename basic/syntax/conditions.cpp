@@ -18,7 +18,8 @@ constexpr std::pair<std::string_view, std::string_view> kPredefined[] = {
 };
 
 void skip_white(std::string_view& text) {
-  while (text.starts_with(' ') || text.starts_with('\t')) text.remove_prefix(1);
+  const auto is_white = [](char c) { return c == ' ' || c == '\t'; };
+  text = {std::find_if_not(text.begin(), text.end(), is_white), text.end()};
 }
 
 std::string take_name(std::string_view& text) {

@@ -84,7 +84,7 @@ Expression Parser::parse_label_reference() {
   lexer_.advance();
   lexer_.accept(':');
   if (lexer_.dialect().has(kLooseSyntax) && lexer_.at_remark()) lexer_.skip_rest_of_line();
-  return {Expression::Kind::Name, label.where, std::string(label.text)};
+  return {Expression::Kind::Name, label.where, label.text};
 }
 
 // A fault in the head of a block is noted here, so that the block itself is still parsed.
@@ -217,11 +217,11 @@ void Parser::parse_call(Block& block) {
   Node& node = add(block, Node::Kind::Call);
   const Token first = lexer_.token();
   if (first.kind == Token::Kind::AtName || first.is('@')) {
-    lexer_.rewind(lexer_.after({Token::Kind::Sign, {}, first.where, first.where.column + 1}));
-    node.operands.push_back(expressions_.is_array(lexer_.token().text)
-                                ? expressions_.parse_variable()
-                                : Expression{Expression::Kind::Name, first.where,
-                                             std::string(lexer_.expect_name().text)});
+    lexer_.rewind(lexer_.after({{}, first.where, first.where.column + 1, Token::Kind::Sign}));
+    node.operands.push_back(
+        expressions_.is_array(lexer_.token().text)
+            ? expressions_.parse_variable()
+            : Expression{Expression::Kind::Name, first.where, lexer_.expect_name().text});
   } else {
     node.operands.push_back({Expression::Kind::String, first.where, lexer_.accept_item_name(";(")});
     if (node.operands.front().text.empty()) lexer_.fail_expecting("B138", "a subroutine's name");

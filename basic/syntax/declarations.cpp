@@ -12,14 +12,14 @@ void Parser::parse_arguments(Node& node) {
 
 Expression Parser::parse_declared(bool needs_dimensions) {
   const Token name = lexer_.expect_name();
-  Expression declared{Expression::Kind::Name, name.where, std::string(name.text)};
+  Expression declared{Expression::Kind::Name, name.where, name.text};
   if (!needs_dimensions && !lexer_.token().is('(')) return declared;
 
   declared.kind = Expression::Kind::Apply;
   expressions_.note_array(name.text);
   lexer_.expect('(');
-  ExpressionParser::add_operand(declared, expressions_.parse());
-  if (lexer_.accept(',')) ExpressionParser::add_operand(declared, expressions_.parse());
+  expressions_.add_operand(declared, expressions_.parse());
+  if (lexer_.accept(',')) expressions_.add_operand(declared, expressions_.parse());
   lexer_.expect(')');
   return declared;
 }
@@ -33,7 +33,7 @@ void Parser::parse_subroutine(Block& block) {
   in_function_ = keyword_.is("FUNCTION");
   Node& node = add(block, in_function_ ? Node::Kind::Function : Node::Kind::Subroutine);
   const Token name = lexer_.token();
-  node.spellings.push_back(lexer_.accept_item_name(";("));
+  node.spellings.emplace_back(lexer_.accept_item_name(";("));
   if (name.is_word() && name.text.size() == node.spellings.front().size()) node.name = name.text;
   parse_arguments(node);
 }
@@ -81,7 +81,7 @@ void Parser::parse_equate(Block& block) {
       continue;
     }
     lexer_.expect("TO");
-    node.operands.push_back({Expression::Kind::Name, name.where, std::string(name.text)});
+    node.operands.push_back({Expression::Kind::Name, name.where, name.text});
     const Token start = lexer_.token();
     node.operands.push_back(expressions_.parse());
     node.spellings.emplace_back(trim_blanks(lexer_.text_since(start)));

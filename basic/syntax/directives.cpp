@@ -16,7 +16,7 @@ void Parser::parse_options(Block& block) {
   if (keyword_.is("$MODE")) dialect.imply("qm");
   do {
     const Location where = lexer_.token().where;
-    const std::string word = lexer_.accept_item_name(";,");
+    const std::string word(lexer_.accept_item_name(";,"));
     if (word.empty()) lexer_.fail_expecting("B138", "a dialect or a switch");
     if (dialect.apply_option(word)) continue;
     faults_.push_back(
@@ -52,7 +52,7 @@ void Parser::parse_catalog(Block& /*block*/) {
   catalog_name_ = "";
   while (!lexer_.token().ends_line() && !lexer_.token().is(';')) {
     const bool is_scope = lexer_.token().is("GLOBAL") || lexer_.token().is("LOCAL");
-    std::string word = lexer_.accept_item_name(";");
+    std::string word(lexer_.accept_item_name(";"));
     if (!is_scope) catalog_name_ = std::move(word);
   }
 }

@@ -3,7 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <charconv>
+#include <memory>
 #include <utility>
 
 #include "basic/builtins/builtin.h"
@@ -45,6 +48,14 @@ constexpr OperatorSpelling kSignOperators[] = {
     {"^", ExpressionKind::Power, Level::Power},
 };
 
+// For each byte, a bit for each of those that starts with it.
+constexpr auto kOperatorsBySign = [] {
+  std::array<uint32_t, 256> table{};
+  for (size_t i = 0; i < std::size(kSignOperators); ++i)
+    table[kSignOperators[i].text[0]] |= 1U << i;
+  return table;
+}();
+
 constexpr OperatorSpelling kWordOperators[] = {
     {"AND", ExpressionKind::And, Level::Logic},
     {"OR", ExpressionKind::Or, Level::Logic},
@@ -73,17 +84,6 @@ void refuse_exponent(const Token& number, const Token& next) {
   }
 }
 
-Expression number_of(const Token& token) {
-  Expression number = ExpressionParser::leaf_of(ExpressionKind::Number, token);
-  if (token.text.size() < 2 || to_upper(token.text[1]) != 'X') return number;
-  uint64_t value = 0;
-  if (std::from_chars(token.text.begin() + 2, token.text.end(), value, 16).ec != std::errc()) {
-    throw Fault{token.where, "B140", "a hexadecimal number has at most 16 digits"};
-  }
-  number.text = std::to_string(value);
-  return number;
-}
-
 }  // namespace
 
 NestingGuard::NestingGuard(int& depth, Location where) : depth_(depth) {
@@ -93,25 +93,35 @@ NestingGuard::NestingGuard(int& depth, Location where) : depth_(depth) {
   ++depth_;
 }
 
-Expression ExpressionParser::combine(ExpressionKind kind, Location where, Expression&& first) {
+Expression ExpressionParser::combine(ExpressionKind kind, Location where, const Expression& first) {
   Expression parent{kind, where};
-  parent.operands.reserve(2);
-  add_operand(parent, std::move(first));
+  add_operand(parent, first);
   return parent;
 }
 
-void ExpressionParser::add_operand(Expression& parent, Expression&& operand) {
+void ExpressionParser::add_operand(Expression& parent, const Expression& operand) {
   if (operand.height >= kMaxExpressionHeight) {
     throw Fault{
         parent.where, "B140",
         fmt::format("this expression has over {} operators in a row", kMaxExpressionHeight)};
   }
   parent.height = std::max<uint16_t>(parent.height, operand.height + 1);
-  parent.operands.push_back(std::move(operand));
+
+  // There is room for two operands at first, and it doubles whenever it is full.
+  const size_t count = parent.operands.size();
+  auto* room = const_cast<Expression*>(parent.operands.data());
+  if (count == 0 || (count > 1 && std::has_single_bit(count))) {
+    const size_t bytes = std::max<size_t>(2 * count, 2) * sizeof(Expression);
+    room = reinterpret_cast<Expression*>(lexer_.arena().allocate(bytes, alignof(Expression)));
+    std::uninitialized_copy_n(parent.operands.data(), count, room);
+  }
+  std::construct_at(room + count, operand);
+  parent.operands = {room, count + 1};
 }
 
 std::optional<ExpressionParser::Operator> ExpressionParser::find_operator() const {
   const Token& token = lexer_.token();
+  if (token.ends_line() || token.is(',') || token.is(')')) return std::nullopt;
   if (token.kind == Token::Kind::Reserved) {
     for (const auto& [text, kind, level] : kWordOperators) {
       if (token.is(text)) return Operator{kind, level, 1};
@@ -119,15 +129,17 @@ std::optional<ExpressionParser::Operator> ExpressionParser::find_operator() cons
     return std::nullopt;
   }
   if (starts_format(token)) return Operator{ExpressionKind::Format, Level::Format, 0};
-  if (token.kind != Token::Kind::Sign || token.is(',') || token.is(')')) return std::nullopt;
+  if (token.kind != Token::Kind::Sign) return std::nullopt;
 
   const Token next = lexer_.peek();
   // A last colon holds a PRINT's line, and // divides an EXECUTE's clauses.
   if ((token.is(':') && !starts_operand(next)) || (token.is('/') && next.is('/'))) {
     return std::nullopt;
   }
-  for (const char sign = token.text.front(); const auto& [text, kind, level] : kSignOperators) {
-    if (sign == text[0] && (text.size() == 1 || next.is(text[1]))) {
+  const auto sign = static_cast<unsigned char>(token.text.front());
+  for (uint32_t rows = kOperatorsBySign[sign]; rows != 0; rows &= rows - 1) {
+    const auto& [text, kind, level] = kSignOperators[std::countr_zero(rows)];
+    if (text.size() == 1 || next.is(text[1])) {
       return Operator{kind, level, static_cast<int>(text.size())};
     }
   }
@@ -163,7 +175,7 @@ Expression ExpressionParser::parse(Level level) {
     }
     for (int i = 0; i < op->tokens; ++i) lexer_.advance();
     const bool concatenates = op->kind == ExpressionKind::Concatenate;
-    if (!(concatenates && extends_chain)) left = combine(op->kind, where, std::move(left));
+    if (!(concatenates && extends_chain)) left = combine(op->kind, where, left);
     extends_chain = concatenates;
     add_operand(left, parse(tighter_than(op->level)));
   }
@@ -172,12 +184,12 @@ Expression ExpressionParser::parse(Level level) {
 
 // In most dialects a sign binds less tightly than ^, so -2^2 is -4.
 Expression ExpressionParser::parse_signed(Level level) {
-  const Token sign = lexer_.token();
-  if (!lexer_.accept('-') && !lexer_.accept('+')) return parse_operand();
-  Expression operand =
+  if (!lexer_.token().is('-') && !lexer_.token().is('+')) return parse_operand();
+  const Token sign = lexer_.advance();
+  const Expression operand =
       parse(lexer_.dialect().has(kTightSign) ? Level::Operand : std::max(level, Level::Power));
-  if (sign.is('-')) return combine(ExpressionKind::Negate, sign.where, std::move(operand));
-  Expression sum = combine(ExpressionKind::Add, sign.where, std::move(operand));
+  if (sign.is('-')) return combine(ExpressionKind::Negate, sign.where, operand);
+  Expression sum = combine(ExpressionKind::Add, sign.where, operand);
   add_operand(sum, {ExpressionKind::Number, sign.where, "0"});
   return sum;
 }
@@ -188,7 +200,7 @@ Expression ExpressionParser::parse_operand() {
   Expression operand = parse_primary();
   for (;;) {
     if (lexer_.token().is('[')) {
-      operand = combine(ExpressionKind::Substring, lexer_.advance().where, std::move(operand));
+      operand = combine(ExpressionKind::Substring, lexer_.advance().where, operand);
       parse_list(operand, ']');
     } else if (is_literal || !lexer_.token().is('<') || !try_extraction(operand)) {
       refuse_member();
@@ -201,17 +213,17 @@ Expression ExpressionParser::parse_operand() {
 
 // X++ gives X, and then adds 1 to it. Before another operand, the signs are a sum and a sign.
 void ExpressionParser::add_any_step(Expression& variable) {
+  if (!lexer_.token().is('+') && !lexer_.token().is('-')) return;
   const Token sign = lexer_.token();
-  if (!sign.is('+') && !sign.is('-')) return;
   const Token second = lexer_.peek();
   if (!second.is(sign.text.front()) || starts_operand(lexer_.after(second))) return;
   lexer_.rewind(lexer_.after(second));
-  variable = combine(ExpressionKind::Step, sign.where, stepped(std::move(variable), sign));
+  variable = combine(ExpressionKind::Step, sign.where, stepped(variable, sign));
 }
 
-Expression ExpressionParser::stepped(Expression variable, const Token& sign) {
-  Expression change = combine(sign.is('+') ? ExpressionKind::Add : ExpressionKind::Subtract,
-                              sign.where, std::move(variable));
+Expression ExpressionParser::stepped(const Expression& variable, const Token& sign) {
+  Expression change =
+      combine(sign.is('+') ? ExpressionKind::Add : ExpressionKind::Subtract, sign.where, variable);
   add_operand(change, {ExpressionKind::Number, sign.where, "1"});
   return change;
 }
@@ -226,9 +238,7 @@ void ExpressionParser::refuse_member() const {
 Expression ExpressionParser::parse_primary() {
   const Token token = lexer_.token();
   switch (token.kind) {
-    case Token::Kind::Number:
-      refuse_exponent(token, lexer_.peek());
-      return number_of(lexer_.advance());
+    case Token::Kind::Number: return parse_number();
     case Token::Kind::String: return leaf_of(ExpressionKind::String, lexer_.advance());
     case Token::Kind::AtName: return leaf_of(ExpressionKind::AtName, lexer_.advance());
     case Token::Kind::Name: return token.is("IF") ? parse_conditional() : parse_name();
@@ -254,6 +264,19 @@ Expression ExpressionParser::parse_primary() {
   // In parentheses a variable is only a value, which CALL cannot change.
   inner.use = Expression::Use::Value;
   return inner;
+}
+
+Expression ExpressionParser::parse_number() {
+  refuse_exponent(lexer_.token(), lexer_.peek());
+  const Token token = lexer_.advance();
+  if (token.text.size() < 2 || to_upper(token.text[1]) != 'X') {
+    return leaf_of(ExpressionKind::Number, token);
+  }
+  uint64_t value = 0;
+  if (std::from_chars(token.text.begin() + 2, token.text.end(), value, 16).ec != std::errc()) {
+    throw Fault{token.where, "B140", "a hexadecimal number has at most 16 digits"};
+  }
+  return {ExpressionKind::Number, token.where, lexer_.arena().keep(std::to_string(value))};
 }
 
 // Whether the parenthesis here is empty or has a comma of its own, and so is no format.
@@ -311,7 +334,6 @@ Expression ExpressionParser::parse_conditional() {
 void ExpressionParser::parse_list(Expression& parent, char close) {
   const auto outer_words = std::exchange(clause_words_, {});
   const NestingGuard in_list(open_lists_, parent.where);
-  parent.operands.reserve(3);
   do {
     add_operand(parent, close == ')' ? parse_argument() : parse());
   } while (lexer_.accept_list_comma());

@@ -3,11 +3,11 @@
 #include <set>
 #include <span>
 #include <string_view>
-#include <unordered_set>
 #include <utility>
 
 #include "basic/syntax/lexer.h"
 #include "basic/syntax/tree.h"
+#include "engine/value/text_map.h"
 
 namespace plectrum::basic {
 
@@ -68,11 +68,11 @@ class ExpressionParser {
   std::optional<Token> take_named_format() { return std::exchange(named_format_, std::nullopt); }
 
   static Expression leaf_of(Expression::Kind kind, const Token& token) {
-    return {kind, token.where, std::string(token.text)};
+    return {kind, token.where, token.text};
   }
-  static Expression combine(Expression::Kind kind, Location where, Expression&& first);
-  static Expression stepped(Expression variable, const Token& sign);  // variable + 1, or - 1
-  static void add_operand(Expression& parent, Expression&& operand);
+  Expression combine(Expression::Kind kind, Location where, const Expression& first);
+  Expression stepped(const Expression& variable, const Token& sign);  // variable + 1, or - 1
+  void add_operand(Expression& parent, const Expression& operand);    // Not to a copy
 
  private:
   struct Operator {
@@ -88,6 +88,7 @@ class ExpressionParser {
   Expression parse_operand();
   void add_any_step(Expression& variable);
   Expression parse_primary();
+  Expression parse_number();
   bool lists_arguments() const;
   bool opens_arguments(const Token& name) const;
   Expression parse_name();
@@ -98,9 +99,9 @@ class ExpressionParser {
   bool follows_extraction(const Token& close, size_t subscripts) const;
 
   Lexer& lexer_;
-  std::unordered_set<std::string_view> arrays_;
-  std::unordered_set<std::string_view> variables_;
-  std::unordered_set<std::string_view> functions_;
+  TextSet arrays_;
+  TextSet variables_;
+  TextSet functions_;
   std::span<const std::string_view> clause_words_;
   std::set<Location> less_thans_;  // So that backing up never repeats a failed attempt
   std::optional<Token> named_format_;

@@ -126,7 +126,7 @@ void FormMatcher::add_absent(const Part& part, Node& node) {
   Expression absent{Expression::Kind::Absent, node.where};
   if (part.text == "file") absent.kind = Expression::Kind::DefaultFile;
   if (part.text == "list") absent.kind = Expression::Kind::DefaultList;
-  node.operands.push_back(std::move(absent));
+  node.operands.push_back(absent);
 }
 
 bool FormMatcher::match_part(const Part& part, Node& node) {
@@ -156,7 +156,7 @@ bool FormMatcher::match_literal(std::string_view alternatives) {
   if (token.kind == Token::Kind::AtName && alternatives == "@") {
     // In ENTER @NAME the sign is not part of the name.
     lexer_.rewind(
-        {Token::Kind::Sign, token.text.substr(0, 1), token.where, token.where.column + 1});
+        {token.text.substr(0, 1), token.where, token.where.column + 1, Token::Kind::Sign});
   }
   for (const std::string_view text : Pieces(alternatives, '|')) {
     if (token.kind != Token::Kind::String && equal_ignoring_case(lexer_.token().text, text)) {
@@ -188,8 +188,7 @@ void FormMatcher::parse_operand(const Part& part, Node& node) {
           part.kind == Kind::Assigned ? Expression::Use::Assign : Expression::Use::Update;
       break;
     case Kind::Array:
-      operands.push_back(
-          {Expression::Kind::WholeArray, where, std::string(lexer_.expect_name().text)});
+      operands.push_back({Expression::Kind::WholeArray, where, lexer_.expect_name().text});
       break;
     case Kind::BareWord:
       operands.push_back({Expression::Kind::String, where, lexer_.accept_item_name(";,/@(")});
@@ -199,9 +198,9 @@ void FormMatcher::parse_operand(const Part& part, Node& node) {
       const size_t first = operands.size();
       Expression searched = expressions_.parse();
       if (searched.kind == Expression::Kind::Extract && searched.use != Expression::Use::Value) {
-        std::move(searched.operands.begin(), searched.operands.end(), std::back_inserter(operands));
+        operands.insert(operands.end(), searched.operands.begin(), searched.operands.end());
       } else {
-        operands.push_back(std::move(searched));
+        operands.push_back(searched);
       }
       operands.resize(first + 4);
       break;

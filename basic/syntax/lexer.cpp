@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 
 #include "engine/support/display_width.h"
 
@@ -16,21 +17,27 @@ class WordSet {
  public:
   constexpr explicit WordSet(const char* const (&words)[kSize]) {
     std::copy(words, words + kSize, words_.begin());
-    for (const std::string_view word : words_) lengths_[letter_of(word)] |= 1U << word.size();
+    for (size_t i = 0; i < kSize; ++i) {
+      by_letter_[letter_of(words_[i])] |= uint64_t{1} << i;
+      by_length_[words_[i].size()] |= uint64_t{1} << i;
+    }
   }
 
   bool contains(std::string_view word) const {
-    return word.size() < 32 && (lengths_[letter_of(word)] >> word.size() & 1) != 0 &&
-           std::any_of(words_.begin(), words_.end(), [&](std::string_view known) {
-             return known.size() == word.size() && equal_ignoring_case(word, known);
-           });
+    if (word.size() >= by_length_.size()) return false;
+    uint64_t likely = by_letter_[letter_of(word)] & by_length_[word.size()];
+    for (; likely != 0; likely &= likely - 1) {
+      if (equal_ignoring_case(word, words_[std::countr_zero(likely)])) return true;
+    }
+    return false;
   }
 
  private:
   static constexpr size_t letter_of(std::string_view word) { return word.front() & 31; }
 
   std::array<std::string_view, kSize> words_;
-  std::array<uint32_t, 32> lengths_{};
+  std::array<uint64_t, 32> by_letter_{};  // A bit for each word
+  std::array<uint64_t, 16> by_length_{};
 };
 
 constexpr WordSet kReservedWords(
@@ -47,20 +54,33 @@ constexpr WordSet kBlockWords({"THEN", "ELSE", "LOCKED", "END", "NEXT", "REPEAT"
 constexpr WordSet kJoiningWords({"AND", "OR", "DO", "FROM", "ON", "TO", "THEN", "ELSE", "LOCKED",
                                  "END", "NEXT", "REPEAT", "UNTIL", "WHILE"});
 
-constexpr bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\f'; }
+enum CharacterClass : uint8_t {
+  kBlank = 1,
+  kMayStartWhiteSpace = 2,
+  kLetter = 4,
+  kInName = 8,
+  kOnlyASign = 16,
+};
 
-constexpr auto kNameCharacters = [] {
-  std::array<bool, 256> table{};
-  for (size_t c = 0; c < table.size(); ++c) table[c] = is_name_character(static_cast<char>(c));
+constexpr auto kCharacterClasses = [] {
+  std::array<uint8_t, 256> table{};
+  for (size_t i = 0; i < table.size(); ++i) {
+    const auto c = static_cast<char>(i);
+    table[i] = (is_letter(c) ? kLetter : 0) | (is_name_character(c) ? kInName : 0);
+  }
+  for (const char c : std::string_view(" \t\r\f")) table[c] = kBlank;
+  for (const char c : std::string_view("/\\~|")) table[c] = kMayStartWhiteSpace;
+  for (const char c : std::string_view("()[]<>=,:;+-*#")) table[c] = kOnlyASign;
   return table;
 }();
 
-constexpr bool may_start_white_space(char c) {
-  return c == '/' || c == '\\' || c == '~' || c == '|';
+constexpr bool is_a(char c, CharacterClass kind) {
+  return (kCharacterClasses[static_cast<unsigned char>(c)] & kind) != 0;
 }
+constexpr bool is_blank(char c) { return is_a(c, kBlank); }
 
 size_t end_of_name(std::string_view line, size_t at) {
-  while (at < line.size() && kNameCharacters[static_cast<unsigned char>(line[at])]) ++at;
+  while (at < line.size() && is_a(line[at], kInName)) ++at;
   // The underscore of `INPUT X_` is an option.
   return line[at - 1] == '_' ? at - 1 : at;
 }
@@ -79,6 +99,33 @@ size_t end_of_number(std::string_view line, size_t at) {
     has_point = has_point || line[at] == '.';
   }
   return at;
+}
+
+// The kind of the token that starts there, and where it ends.
+std::pair<Token::Kind, size_t> measure_token(std::string_view line, size_t start) {
+  using Kind = Token::Kind;
+  if (start == line.size()) return {Kind::EndOfLine, start};
+  const char first = line[start];
+  if (is_a(first, kOnlyASign)) return {Kind::Sign, start + 1};
+  const char second = start + 1 < line.size() ? line[start + 1] : '\0';
+  if (is_a(first, kLetter) || (first == '$' && is_letter(second))) {
+    const size_t end = end_of_name(line, start);
+    return {kReservedWords.contains({&line[start], end - start}) ? Kind::Reserved : Kind::Name,
+            end};
+  }
+  if (is_digit(first) || (first == '.' && is_digit(second))) {
+    return {Kind::Number, end_of_number(line, start)};
+  }
+  if (first == '@' && (is_letter(second) || is_digit(second))) {
+    return {Kind::AtName, end_of_name(line, start + 1)};
+  }
+  if (is_quote(first)) {
+    const size_t close = line.find(first, start + 1);
+    if (close == std::string_view::npos) return {Kind::UnclosedString, line.size()};
+    return {Kind::String, close + 1};
+  }
+  const bool is_ascii = static_cast<unsigned char>(first) < 0x80;
+  return {Kind::Sign, start + (is_ascii ? 1 : first_character(line.substr(start)).size())};
 }
 
 }  // namespace
@@ -102,7 +149,7 @@ void Lexer::define(const Token& word, std::string text) {
 }
 
 // Passes blanks, /* remarks */, and a last sign that joins the next line to this one.
-Location Lexer::skip_white_space(Location from) const {
+[[gnu::noinline]] Location Lexer::skip_white_space(Location from) const {
   for (;;) {
     const std::string_view line = text_.line(from.line);
     while (from.column < line.size() && is_blank(line[from.column])) ++from.column;
@@ -122,74 +169,35 @@ Location Lexer::skip_white_space(Location from) const {
   }
 }
 
-std::string_view Lexer::usual_spelling(std::string_view name) const {
+[[gnu::noinline]] std::string_view Lexer::usual_spelling(std::string_view name) const {
   return spellings_.try_emplace(upper_case(name), name).first->second;
 }
 
 Token Lexer::scan(Location from) const {
   using Kind = Token::Kind;
-  if (from.line >= text_.size()) return {Kind::EndOfSource, {}, from, 0};
+  if (from.line >= text_.size()) return {{}, from, 0, Kind::EndOfSource};
   std::string_view line = text_.line(from.line);
   while (from.column < line.size() && is_blank(line[from.column])) ++from.column;
-  if (from.column < line.size() && may_start_white_space(line[from.column])) {
+  if (from.column < line.size() && is_a(line[from.column], kMayStartWhiteSpace)) {
     from = skip_white_space(from);
     line = text_.line(from.line);
   }
   const size_t start = from.column;
-
-  const auto token = [&](Kind kind, size_t end) {
-    return Token{kind,
-                 {line.data() + start, end - start},
-                 {from.line, static_cast<uint32_t>(start)},
-                 static_cast<uint32_t>(end)};
-  };
-  if (start == line.size()) return token(Kind::EndOfLine, start);
-
-  const char first = line[start];
-  const char second = start + 1 < line.size() ? line[start + 1] : '\0';
-  if (is_letter(first) || (first == '$' && is_letter(second))) {
-    Token word = token(Kind::Name, end_of_name(line, start));
-    if (kReservedWords.contains(word.text)) word.kind = Kind::Reserved;
-    if (ignores_case_) word.text = usual_spelling(word.text);
-    return word;
-  }
-  if (is_digit(first) || (first == '.' && is_digit(second))) {
-    return token(Kind::Number, end_of_number(line, start));
-  }
-  if (first == '@' && (is_letter(second) || is_digit(second))) {
-    return token(Kind::AtName, end_of_name(line, start + 1));
-  }
-  if (is_quote(first)) {
-    const size_t close = line.find(first, start + 1);
-    if (close == std::string_view::npos) return token(Kind::UnclosedString, line.size());
-    Token string = token(Kind::String, close + 1);
-    string.text = line.substr(start + 1, close - start - 1);
-    return string;
-  }
-  const bool is_ascii = static_cast<unsigned char>(first) < 0x80;
-  return token(Kind::Sign, start + (is_ascii ? 1 : first_character(line.substr(start)).size()));
+  const auto [kind, end] = measure_token(line, start);
+  std::string_view text(line.data() + start, end - start);
+  if (kind == Kind::String) text = {text.data() + 1, text.size() - 2};
+  if (ignores_case_ && kind <= Kind::Reserved) text = usual_spelling(text);
+  return {text, from, static_cast<uint32_t>(end), kind};
 }
 
-Token Lexer::after(const Token& token) const {
-  if (token.kind == Token::Kind::EndOfSource) return token;
-  const Location from = token.kind == Token::Kind::EndOfLine
-                            ? Location{token.where.line + 1, 0}
-                            : Location{token.where.line, token.end};
-  Scanned& recent = recent_[from.column % recent_.size()];
-  if (recent.from != from) recent = {from, scan(from)};
-  return recent.token;
+[[gnu::flatten]] void Lexer::rescan(Scanned& recent, Location from) const {
+  recent = {from, scan(from)};
 }
 
 std::string_view Lexer::text_since(const Token& start) const {
   std::string_view text = text_.line(start.where.line);
   if (token_.where.line == start.where.line) text = text.substr(0, token_.where.column);
   return text.substr(start.where.column);
-}
-
-Token Lexer::advance() {
-  const Token passed = token_;
-  token_ = after(passed);
-  return passed;
 }
 
 void Lexer::skip_rest_of_line() {
@@ -242,8 +250,8 @@ void Lexer::fail_expecting(std::string_view code, std::string_view what) const {
               fmt::format("expected {}, but found {}", what, token_.describe())};
 }
 
-std::string Lexer::accept_item_name(std::string_view stops) {
-  if (token_.kind == Token::Kind::String) return std::string(advance().text);
+std::string_view Lexer::accept_item_name(std::string_view stops) {
+  if (token_.kind == Token::Kind::String) return advance().text;
   std::string name;
   for (bool touches = true; touches && !token_.ends_line();) {
     if (token_.kind == Token::Kind::Sign && stops.find(token_.text) != std::string_view::npos)
@@ -254,7 +262,7 @@ std::string Lexer::accept_item_name(std::string_view stops) {
                 : piece.text;
     touches = piece.touches(token_);
   }
-  return name;
+  return arena_.keep(name);
 }
 
 bool Lexer::accept_list_comma(bool slashes_divide) {

@@ -4,8 +4,10 @@
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <utility>
 
 #include "basic/syntax/program_text.h"
+#include "engine/support/arena.h"
 #include "engine/support/ascii.h"
 
 namespace plectrum::basic {
@@ -28,10 +30,10 @@ struct Token {
     EndOfSource,
   };
 
-  Kind kind = Kind::EndOfSource;
   std::string_view text;
   Location where;
   uint32_t end = 0;  // The column after it
+  Kind kind = Kind::EndOfSource;
 
   bool is_word() const { return kind == Kind::Name || kind == Kind::Reserved; }
   bool is(char sign) const { return kind == Kind::Sign && text.front() == sign; }
@@ -54,6 +56,8 @@ class Lexer {
   explicit Lexer(const Source& source, const Dialect& dialect = {},
                  std::vector<Fault>* faults = nullptr);
 
+  Arena& arena() { return arena_; }  // For what must last as long as the text of tokens
+
   // As the directives so far have left it.
   Dialect& dialect() { return dialect_; }
   const Dialect& dialect() const { return dialect_; }
@@ -64,12 +68,20 @@ class Lexer {
 
   const Token& token() const { return token_; }
   Token peek() const { return after(token_); }
-  Token after(const Token& token) const;
+  Token after(const Token& token) const {
+    if (token.kind == Token::Kind::EndOfSource) return token;
+    const Location from = token.kind == Token::Kind::EndOfLine
+                              ? Location{token.where.line + 1, 0}
+                              : Location{token.where.line, token.end};
+    Scanned& recent = recent_[from.column % recent_.size()];
+    if (recent.from != from) rescan(recent, from);
+    return recent.token;
+  }
   std::string_view line() const { return text_.line(token_.where.line); }
   // From the start of an earlier token to here, or to the end of its line.
   std::string_view text_since(const Token& start) const;
 
-  Token advance();  // Returns the token that it passed
+  Token advance() { return std::exchange(token_, peek()); }  // Returns the token that it passed
   void rewind(const Token& token) { token_ = token; }
   void skip_rest_of_line();
 
@@ -94,7 +106,7 @@ class Lexer {
 
   // A string, or tokens that touch, up to one of the signs in `stops`. A program's name is an item
   // id, such as 100-POST, and so need not be a BASIC name. Empty if there is none here.
-  std::string accept_item_name(std::string_view stops);
+  std::string_view accept_item_name(std::string_view stops);
 
   // Accepts a comma and, if the line ends there, moves on to the line that continues it.
   bool accept_list_comma(bool slashes_divide = false);
@@ -112,6 +124,7 @@ class Lexer {
   };
 
   Token scan(Location from) const;
+  void rescan(Scanned& recent, Location from) const;
 
   Location skip_white_space(Location from) const;
   std::string_view usual_spelling(std::string_view name) const;
@@ -122,6 +135,7 @@ class Lexer {
   mutable std::unordered_map<std::string, std::string_view> spellings_;
   mutable std::array<Scanned, 32> recent_;  // The parser often looks ahead, and backs up
   Token token_;
+  Arena arena_;
 };
 
 }  // namespace plectrum::basic

@@ -18,7 +18,7 @@ struct ParsedProgram {
 };
 
 // Parses a whole program. After a fault it picks up at the next line, keeping its place among the
-// blocks, so that one run reports every mistake once.
+// blocks, so that one run reports every mistake once. It must outlive the tree that it makes.
 class Parser {
  public:
   // A statement that steers control or declares something. The others are in builtin.h's table.

@@ -74,6 +74,7 @@ class IncludeExpander {
     open_.push_back(file.name);
     bytes_ += size_of_text(file);
     check_memory(2 * bytes_);
+    if (index == 0) source_.lines.reserve(file.lines.size());
     uint32_t number = 0;
     for (const std::string& text : file.lines) {
       if (finished_) break;

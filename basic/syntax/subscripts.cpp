@@ -18,22 +18,19 @@ bool ExpressionParser::try_extraction(Expression& array) {
     return false;
   }
   const auto outer_words = clause_words_;
-  Expression extraction = combine(Expression::Kind::Extract, open.where, {});
+  Expression extraction = combine(Expression::Kind::Extract, open.where, array);
   lexer_.advance();
   try {
     parse_subscripts(extraction);
     if (lexer_.token().is('>') &&
         follows_extraction(lexer_.token(), extraction.operands.size() - 1)) {
       lexer_.advance();
-      add_operand(extraction, std::move(array));
-      extraction.operands.front() = std::move(extraction.operands.back());
-      extraction.operands.pop_back();
-      array = std::move(extraction);
+      array = extraction;
       return true;
     }
   } catch (const Fault& fault) {
     // Any other fault is met again when the text is read as a comparison.
-    if (fault.code == "B107" || array.height >= kMaxExpressionHeight) throw;
+    if (fault.code == "B107") throw;
     clause_words_ = outer_words;
   }
   less_thans_.insert(open.where);
@@ -69,12 +66,12 @@ Expression ExpressionParser::parse_variable() {
   }
   refuse_member();
   if (lexer_.token().is('<')) {
-    variable = combine(Expression::Kind::Extract, lexer_.advance().where, std::move(variable));
+    variable = combine(Expression::Kind::Extract, lexer_.advance().where, variable);
     parse_subscripts(variable);
     lexer_.expect('>');
   }
   if (lexer_.token().is('[')) {
-    variable = combine(Expression::Kind::Substring, lexer_.advance().where, std::move(variable));
+    variable = combine(Expression::Kind::Substring, lexer_.advance().where, variable);
     parse_list(variable, ']');
   }
   return variable;

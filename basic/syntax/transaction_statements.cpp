@@ -7,10 +7,10 @@
 namespace plectrum::basic {
 namespace {
 
-Node transaction_node(const Statement& statement, Location where, int block) {
+Node transaction_node(Arena& arena, const Statement& statement, Location where, int block) {
   Node node{Node::Kind::Builtin, where};
   node.builtin = &statement;
-  node.operands.push_back({Expression::Kind::Number, where, std::to_string(block)});
+  node.operands.push_back({Expression::Kind::Number, where, arena.keep(std::to_string(block))});
   return node;
 }
 
@@ -19,7 +19,7 @@ Node transaction_node(const Statement& statement, Location where, int block) {
 void Parser::parse_begin(Block& block) {
   if (lexer_.accept("TRANSACTION")) return parse_transaction_block(block);
   if (!lexer_.accept("WORK")) return parse_case(block);
-  Node node = transaction_node(transaction_statements().begin, keyword_.where, 0);
+  Node node = transaction_node(lexer_.arena(), transaction_statements().begin, keyword_.where, 0);
   parse_transaction_clauses(node);
   block.push_back(std::move(node));
 }
@@ -32,19 +32,21 @@ void Parser::parse_transaction_block(Block& block) {
     lexer_.expect("LEVEL");
     expressions_.parse();
   });
-  block.push_back(transaction_node(transaction_statements().begin, where, number));
+  block.push_back(transaction_node(lexer_.arena(), transaction_statements().begin, where, number));
 
   const int outer = std::exchange(transaction_block_, number);
   add(block, Node::Kind::Transaction).blocks.push_back(parse_block(Closer::Transaction, where));
   transaction_block_ = outer;
 
-  block.push_back(transaction_node(transaction_statements().end, lexer_.token().where, number));
+  block.push_back(
+      transaction_node(lexer_.arena(), transaction_statements().end, lexer_.token().where, number));
   if (closer_here() == Closer::Transaction) lexer_.rewind(lexer_.after(lexer_.peek()));
 }
 
 void Parser::parse_commit_or_rollback(Block& block) {
   const TransactionStatements& statements = transaction_statements();
-  Node node = transaction_node(keyword_.is("COMMIT") ? statements.commit : statements.roll_back,
+  Node node = transaction_node(lexer_.arena(),
+                               keyword_.is("COMMIT") ? statements.commit : statements.roll_back,
                                keyword_.where, transaction_block_);
   if (!lexer_.accept("WORK")) lexer_.accept("TRANSACTION");
   parse_transaction_clauses(node);

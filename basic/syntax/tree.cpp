@@ -7,7 +7,10 @@
 namespace plectrum::basic {
 
 bool Node::is_statement(std::string_view word) const {
-  return kind == Kind::Builtin && builtin->syntax.substr(0, builtin->syntax.find(' ')) == word;
+  if (kind != Kind::Builtin) return false;
+  const std::string_view syntax = builtin->syntax;
+  return syntax.front() == word.front() && syntax.starts_with(word) &&
+         (syntax.size() == word.size() || syntax[word.size()] == ' ');
 }
 
 bool Node::never_goes_on() const {
@@ -18,7 +21,8 @@ bool Node::never_goes_on() const {
     case Kind::Exit:
     case Kind::Break:
     case Kind::Continue: return true;
-    default: break;
+    case Kind::Builtin: break;
+    default: return false;
   }
   constexpr std::string_view kEndings[] = {"STOP",   "STOPM", "STOPE", "ABORTE", "ABORT",
                                            "ABORTM", "CHAIN", "ENTER", "EXIT",   "OFF"};

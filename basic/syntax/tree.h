@@ -1,13 +1,17 @@
 #pragma once
 
+#include <concepts>
 #include <cstdint>
+#include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "basic/dialect.h"
 #include "basic/syntax/source.h"
 
 // The syntax tree. Names in it are as they were written: the compiler finds what they mean.
+// Expressions point into the Source and the Lexer that they came from, which must outlive them.
 namespace plectrum::basic {
 
 struct Statement;
@@ -54,10 +58,17 @@ struct Expression {
     Update,  // `&` in a built-in's syntax
   };
 
-  Kind kind = Kind::Absent;
+  Expression() = default;
+  Expression(Kind kind, Location where, std::string_view text = {},
+             std::span<const Expression> operands = {})
+      : text(text), operands(operands), where(where), kind(kind) {}
+  template <std::same_as<std::string> Temporary>
+  Expression(Kind kind, Location where, Temporary&& text) = delete;
+
+  std::string_view text;
+  std::span<const Expression> operands;
   Location where;
-  std::string text;
-  std::vector<Expression> operands;
+  Kind kind = Kind::Absent;
   Use use = Use::Read;
   bool is_list = false;  // It stands for a select list, and may be a list's number
   uint16_t height = 1;
