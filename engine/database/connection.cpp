@@ -5,6 +5,7 @@
 
 #include <utility>
 
+#include "engine/database/all_ids.h"
 #include "engine/database/bulk_load.h"
 #include "engine/database/confinement.h"
 #include "engine/database/database.h"
@@ -328,18 +329,18 @@ SelectList Connection::select(const File& file) {
     for (const std::string& id : state_->folders.ids(file)) ids.add(id);
     return ids;
   }
+  ItemAccess& access = state_->access;
+  state_->catalog.refresh(file.section());
+  SharedStore* const shared = shared_store();
+  if (shared == nullptr || access.transaction().sections().contains(file.number())) {
+    return all_ids(*snapshot(), file, access.interrupt());
+  }
   const auto add = [&](std::string_view id, std::string_view) {
-    state_->access.interrupt().check();
+    access.interrupt().check();
     ids.add(id);
     return true;
   };
-  state_->catalog.refresh(file.section());
-  SharedStore* const shared = shared_store();
-  if (shared != nullptr && !state_->access.transaction().sections().contains(file.number())) {
-    state_->access.saw(shared->scan_keys(file.section().live_items(), add));
-  } else {
-    snapshot()->scan(file, {}, add);
-  }
+  access.saw(shared->scan_keys(file.section().live_items(), add));
   return ids;
 }
 

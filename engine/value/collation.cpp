@@ -6,6 +6,7 @@
 
 #include "engine/value/decimal.h"
 #include "engine/value/dynamic_array.h"
+#include "engine/value/packed_bytes.h"
 
 namespace plectrum {
 namespace {
@@ -26,10 +27,7 @@ constexpr char kTextClass = 0x40;
 constexpr int kDigitPairBase = 0x10;
 constexpr int64_t kShortExponentLimit = 100;
 
-// Keys are written through a bare pointer, into this much room. The worst text is lone digits
-// between escaped bytes.
 using KeyRoom = absl::FixedArray<char, 256>;
-size_t longest_key_of(std::string_view values) { return 3 * values.size() + 16; }
 
 void invert(char* start, const char* end) {
   for (; start != end; ++start) *start = static_cast<char>(~*start);
@@ -115,7 +113,29 @@ char* write_mixed_key(char* key, std::string_view text) {
   return key;
 }
 
-char* write_key(char* key, std::string_view element, Collation collation) {
+// The key of an element of one to eight bytes, a word at a time; or null if it has any byte or form
+// that needs more care. It may write past the key's end.
+char* write_short_key(char* key, std::string_view element, Collation collation) {
+  if (element.empty() || element.size() > sizeof(uint64_t)) return nullptr;
+  const uint64_t bytes = pack_bytes(element.data(), element.size());
+  const uint64_t padded = zero_filled(bytes, element.size());
+  if (collation == Collation::Bytes) {
+    constexpr uint64_t kOnes = 0x0101'0101'0101'0101;
+    if (((padded | (padded - (kEscapeByte + 1) * kOnes)) & 0x80 * kOnes) != 0) return nullptr;
+    store_word(key, bytes);
+    return key + element.size();
+  }
+  if (element.front() == '0' || !are_eight_digits(padded)) return nullptr;
+  const uint64_t digits = bytes & 0x0F0F'0F0F'0F0F'0F0F;
+  uint64_t pairs = (digits * 10 + (digits >> 8)) & 0x00FF'00FF'00FF'00FF;
+  pairs = (pairs | pairs >> 8) & 0x0000'FFFF'0000'FFFF;
+  *key++ = kPositiveClass;
+  key = write_exponent(key, std::ssize(element));
+  store_word(key, static_cast<uint32_t>(pairs | pairs >> 16) + kDigitPairBase * 0x0101'0101U);
+  return key + (std::bit_width(digits) + 15) / 16;
+}
+
+char* write_long_key(char* key, std::string_view element, Collation collation) {
   if (collation == Collation::Bytes) return write_text_key(key, element);
   if (small_integer(element) || is_number(element)) return write_number_key(key, element);
   return element.empty() ? key : write_mixed_key(key, element);
@@ -123,21 +143,35 @@ char* write_key(char* key, std::string_view element, Collation collation) {
 
 }  // namespace
 
+char* write_key(char* key, std::string_view element, Collation collation) {
+  char* const end = write_short_key(key, element, collation);
+  return end != nullptr ? end : write_long_key(key, element, collation);
+}
+
+char* write_sort_key(char* key, std::string_view values, Collation collation, bool descending) {
+  char* end = write_short_key(key, values, collation);
+  if (end != nullptr) {
+    *end++ = kEndByte;
+  } else {
+    end = key;
+    for_each_element(values, [&](std::string_view element, char mark) {
+      end = write_key(end, element, collation);
+      *end++ = mark == '\0' ? kEndByte : mark == kSubvalueMark ? kNextSubvalueByte : kNextValueByte;
+    });
+  }
+  if (descending) invert(key, end);
+  return end;
+}
+
 void append_key(std::string& key, std::string_view element, Collation collation) {
-  KeyRoom room(longest_key_of(element));
+  KeyRoom room(room_for_key(element));
   key.append(room.data(), write_key(room.data(), element, collation) - room.data());
 }
 
 void append_sort_key(std::string& key, std::string_view values, Collation collation,
                      bool descending) {
-  KeyRoom room(longest_key_of(values));
-  char* end = room.data();
-  for_each_element(values, [&](std::string_view element, char mark) {
-    end = write_key(end, element, collation);
-    *end++ = mark == '\0' ? kEndByte : mark == kSubvalueMark ? kNextSubvalueByte : kNextValueByte;
-  });
-  if (descending) invert(room.data(), end);
-  key.append(room.data(), end - room.data());
+  KeyRoom room(room_for_key(values));
+  key.append(room.data(), write_sort_key(room.data(), values, collation, descending) - room.data());
 }
 
 }  // namespace plectrum

@@ -24,6 +24,12 @@ void append_key(std::string& key, std::string_view element, Collation collation)
 void append_sort_key(std::string& key, std::string_view values, Collation collation,
                      bool descending);
 
+// The same two through a bare pointer, which must have room_for_key(). They return the key's end.
+char* write_key(char* key, std::string_view element, Collation collation);
+char* write_sort_key(char* key, std::string_view values, Collation collation, bool descending);
+// The worst text is lone digits between escaped bytes.
+inline size_t room_for_key(std::string_view values) { return 3 * values.size() + 16; }
+
 // The number, if the text is a whole number of at most 18 digits: the common case, which callers
 // handle without a key or a Decimal.
 inline std::optional<int64_t> small_integer(std::string_view text) {

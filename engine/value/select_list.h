@@ -20,6 +20,12 @@ class SelectList {
     ends_.push_back(bytes_.size());
   }
 
+  void add_entries_of(const SelectList& other) {  // Without their positions
+    ends_.reserve(size() + other.size());
+    for (const size_t end : other.ends_) ends_.push_back(bytes_.size() + end);
+    bytes_ += other.bytes_;
+  }
+
   size_t size() const { return ends_.size(); }
   bool empty() const { return ends_.empty(); }
 

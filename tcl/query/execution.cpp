@@ -9,6 +9,7 @@
 #include "dict/index_keyer.h"
 #include "engine/database/connection.h"
 #include "engine/database/database.h"
+#include "engine/support/threads.h"
 #include "tcl/query/group_table.h"
 #include "tcl/query/packing.h"
 #include "tcl/query/query_words.h"
@@ -23,6 +24,7 @@ namespace {
 // The first batch of a part is small, so that the first page is not kept waiting.
 constexpr size_t kFirstBatchRows = 32;
 constexpr size_t kBatchBytes = size_t{64} << 10;
+constexpr size_t kMergedBytesAhead = 8 * kBatchBytes;
 constexpr size_t kRowsSortedTogether = 256;  // At least, when an index gives the major order
 
 // Keeps what each worker writes to off the others' cache lines.
@@ -35,13 +37,39 @@ struct SortBuffers {
   void add_row(RowMaker& maker, size_t first_key, RowSorter& sorter) {
     maker.append_sort_key(key, first_key);
     maker.pack(packed);
-    sorter.add(key, packed);
+    sorter.add(key.bytes(), packed.bytes());
     key.clear();
     packed.clear();
   }
 
-  std::string key;
-  std::string packed;
+  Packer key;
+  Packer packed;
+};
+
+// Sends one part's rows in batches. Those before a failure are still sent.
+class RowSender {
+ public:
+  RowSender(OrderedChannel& channel, size_t part) : channel_(channel), part_(part) {}
+  RowSender(const RowSender&) = delete;
+  RowSender& operator=(const RowSender&) = delete;
+  ~RowSender() {
+    if (!batch_.bytes().empty()) channel_.send(part_, batch_.take());
+    channel_.finish(part_, succeeded);
+  }
+
+  bool send(std::string_view row) {  // False if no more are wanted
+    batch_.add_text(row);
+    if (++rows_ != kFirstBatchRows && batch_.bytes().size() < kBatchBytes) return true;
+    return channel_.send(part_, batch_.take());
+  }
+
+  bool succeeded = false;
+
+ private:
+  OrderedChannel& channel_;
+  size_t part_;
+  Packer batch_;
+  size_t rows_ = 0;
 };
 
 }  // namespace
@@ -161,40 +189,22 @@ size_t Execution::for_each_row(RowVisitor visit) {
 }
 
 void Execution::stream(PackedVisitor visit) {
-  std::string packed;
+  Packer packed;
   gather(
       [&](size_t /*worker*/, RowMaker& row) {
         packed.clear();
         row.pack(packed);
-        visit(packed);
+        visit(packed.bytes());
         return true;
       },
       [](size_t /*worker*/) {});
 }
 
-void Execution::stream_from_threads(PackedVisitor visit) {
-  PartQueue queue(reader_.parts());
-  OrderedChannel channel(reader_.parts(), plan_.memory / 8);
-
-  const auto make_part = [&](size_t part, RowMaker& maker) {
-    std::string batch;
-    std::string packed;
-    size_t rows = 0;
-    bool succeeded = false;
-    // The rows before a failure are still shown.
-    const absl::Cleanup finish = [&] {
-      if (!batch.empty()) channel.send(part, std::move(batch));
-      channel.finish(part, succeeded);
-    };
-    succeeded = make_rows(part, queue, maker, [&] {
-      packed.clear();
-      maker.pack(packed);
-      pack_text(batch, packed);
-      if (++rows != kFirstBatchRows && batch.size() < kBatchBytes) return true;
-      return channel.send(part, std::exchange(batch, {}));
-    });
-  };
-  const auto take_batches = [&] {
+// Visits what the channel carries on this thread, while `threads` others do `make`.
+void Execution::relay(size_t threads, PartQueue& queue, OrderedChannel& channel,
+                      FunctionRef<void()> make, PackedVisitor visit) {
+  run_workers(threads + 1, [&](size_t worker) {
+    if (worker != 0) return make();
     const absl::Cleanup stop_workers = [&] {
       queue.cancel();
       channel.close();
@@ -203,14 +213,42 @@ void Execution::stream_from_threads(PackedVisitor visit) {
       for (std::string_view rest = *batch; !rest.empty();) visit(unpack_text(rest));
       if (session_.console().interactive()) session_.console().flush();
     }
-  };
-
-  run_workers(workers() + 1, [&](size_t worker) {
-    if (worker == 0) return take_batches();
-    RowMaker maker(query_, plan_);
-    queue.serve([&](size_t part) { make_part(part, maker); });
   });
   queue.rethrow();
+}
+
+void Execution::stream_from_threads(PackedVisitor visit) {
+  PartQueue queue(reader_.parts());
+  OrderedChannel channel(reader_.parts(), plan_.memory / 8);
+  const auto make = [&] {
+    RowMaker maker(query_, plan_);
+    Packer packed;
+    queue.serve([&](size_t part) {
+      RowSender sender(channel, part);
+      sender.succeeded = make_rows(part, queue, maker, [&] {
+        packed.clear();
+        maker.pack(packed);
+        return sender.send(packed.bytes());
+      });
+    });
+  };
+  relay(workers(), queue, channel, make, visit);
+}
+
+// Merging mostly waits for memory, which another thread can do while this one uses the rows.
+void Execution::merge_on_another_thread(std::span<RowSorter> sorters, PackedVisitor visit) {
+  PartQueue queue(1);
+  OrderedChannel channel(1, kMergedBytesAhead);
+  const auto merge = [&] {
+    queue.serve([&](size_t part) {
+      RowSender sender(channel, part);
+      RowSorter::drain(sorters, [&](std::string_view row) {
+        if (!sender.send(row)) throw Interrupted();  // The taker's own failure is the one reported
+      });
+      sender.succeeded = true;
+    });
+  };
+  relay(1, queue, channel, merge, visit);
 }
 
 void Execution::sort(PackedVisitor visit) {
@@ -228,7 +266,7 @@ void Execution::sort(PackedVisitor visit) {
         interrupt_.check();
         sorters[worker].sort();
       });
-  RowSorter::drain(sorters, visit);
+  workers() > 1 ? merge_on_another_thread(sorters, visit) : RowSorter::drain(sorters, visit);
 }
 
 void Execution::follow_index(PackedVisitor visit) {
@@ -249,7 +287,8 @@ void Execution::follow_index(PackedVisitor visit) {
     last_key = key;
     if (plan_.reads_items && !query_.snapshot->read(query_.file, id, item)) return true;
     if (maker.select(id, item) && maker.next_row()) {
-      buffers.key.append(key).push_back('\0');
+      buffers.key.add_bytes(key);
+      buffers.key.add_byte('\0');
       buffers.add_row(maker, 1, sorter);
     }
     return true;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string>
 
 #include "engine/support/error.h"
@@ -10,7 +11,9 @@
 
 namespace plectrum::tcl {
 
+class OrderedChannel;
 class PartQueue;
+class RowSorter;
 class Session;
 
 // Runs a plan. Items are read and tested on the plan's threads; the caller's functions run only on
@@ -43,7 +46,10 @@ class Execution {
 
   std::optional<size_t> visit_groups(size_t keys, RowVisitor visit);
   void stream(PackedVisitor visit);
+  void relay(size_t threads, PartQueue& queue, OrderedChannel& channel, FunctionRef<void()> make,
+             PackedVisitor visit);
   void stream_from_threads(PackedVisitor visit);
+  void merge_on_another_thread(std::span<RowSorter> sorters, PackedVisitor visit);
   void sort(PackedVisitor visit);
   void follow_index(PackedVisitor visit);
 

@@ -6,7 +6,7 @@
 
 namespace plectrum::tcl {
 
-Summary& GroupTable::summary_for(const std::string& packed_values) {
+Summary& GroupTable::summary_for(std::string_view packed_values) {
   constexpr size_t kGroupOverhead = 256;
   const auto [group, added] = groups_.try_emplace(packed_values, query_);
   if (added) {
@@ -18,8 +18,8 @@ Summary& GroupTable::summary_for(const std::string& packed_values) {
 
 void GroupTable::add(RowMaker& row) {
   packed_values_.clear();
-  for (size_t key = 0; key < keys_; ++key) pack_text(packed_values_, row.key_values(key));
-  summary_for(packed_values_).add(row.make_cells());
+  for (size_t key = 0; key < keys_; ++key) packed_values_.add_text(row.key_values(key));
+  summary_for(packed_values_.bytes()).add(row.make_cells());
 }
 
 void GroupTable::merge(const GroupTable& other) {

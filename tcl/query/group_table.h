@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/value/text_map.h"
 #include "tcl/query/summary.h"
 
 namespace plectrum::tcl {
@@ -30,12 +31,12 @@ class GroupTable {
   std::optional<std::vector<Group>> sorted() const;
 
  private:
-  Summary& summary_for(const std::string& packed_values);
+  Summary& summary_for(std::string_view packed_values);
 
   const Query& query_;
   size_t keys_;
-  absl::node_hash_map<std::string, Summary> groups_;
-  std::string packed_values_;
+  absl::node_hash_map<std::string, Summary, TextHash, SameText> groups_;
+  Packer packed_values_;
   size_t memory_used_ = 0;
 };
 

@@ -1,21 +1,54 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
+
+#include "engine/value/packed_bytes.h"
 
 // Numbers and strings packed one after another, for rows that wait in memory or in a spill file.
 namespace plectrum::tcl {
 
-inline void pack_number(std::string& out, uint64_t number) {
-  for (; number >= 0x80; number >>= 7) out += static_cast<char>(number | 0x80);
-  out += static_cast<char>(number);
-}
+// A string that is cheaper than std::string to add a few bytes to.
+class Packer {
+ public:
+  std::string_view bytes() const { return {buffer_.data(), size_}; }
+  void clear() { size_ = 0; }
+  std::string take() {
+    buffer_.resize(std::exchange(size_, 0));
+    return std::exchange(buffer_, {});
+  }
 
-inline void pack_text(std::string& out, std::string_view text) {
-  pack_number(out, text.size());
-  out += text;
-}
+  // Write into the room, and then say where that ended.
+  char* room_for(size_t size) {
+    if (size > buffer_.size() - size_) buffer_.resize(size_ + std::max(size, size_));
+    return buffer_.data() + size_;
+  }
+  void end_at(const char* end) { size_ = end - buffer_.data(); }
+
+  void add_byte(char byte) {
+    *room_for(1) = byte;
+    ++size_;
+  }
+  void add_bytes(std::string_view bytes) {
+    move_bytes(room_for(bytes.size()), bytes.data(), bytes.size());
+    size_ += bytes.size();
+  }
+  void add_number(uint64_t number) {
+    for (; number >= 0x80; number >>= 7) add_byte(static_cast<char>(number | 0x80));
+    add_byte(static_cast<char>(number));
+  }
+  void add_text(std::string_view text) {
+    add_number(text.size());
+    add_bytes(text);
+  }
+
+ private:
+  std::string buffer_;
+  size_t size_ = 0;
+};
 
 inline uint64_t unpack_number(std::string_view& bytes) {
   uint64_t number = 0;

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <thread>
 
+#include "engine/support/threads.h"
 #include "tcl/query/index_chooser.h"
 
 namespace plectrum::tcl {
@@ -197,8 +197,7 @@ std::optional<size_t> key_of_break(const Query& query, const Column& column) {
 Plan plan_query(const Query& query, const QueryBudget& budget, bool paged,
                 const Interrupt& interrupt) {
   const dict::Needs needs = needs_to_make_rows(query);
-  const size_t cores =
-      std::clamp<size_t>(std::thread::hardware_concurrency(), 1, kMostQueryThreads);
+  const size_t cores = std::min<size_t>(core_count(), kMostQueryThreads);
   Plan plan{.counts_rows = needs.counter, .keeps_items = must_keep_items(query)};
   plan.memory = budget.memory;
   if (!needs.in_order() && !query.sample)

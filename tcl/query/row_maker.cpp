@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/value/collation.h"
 #include "engine/value/dynamic_array.h"
-#include "tcl/query/packing.h"
 
 namespace plectrum::tcl {
 
@@ -155,28 +155,28 @@ std::string_view RowMaker::key_values(size_t key) {
   return in_row(evaluator_.internal(*sort_key.field.values), sort_key.exploded, key_cursors_[key]);
 }
 
-void RowMaker::append_sort_key(std::string& out, size_t first) {
+void RowMaker::append_sort_key(Packer& out, size_t first) {
+  const auto add = [&](std::string_view values, Collation collation, bool descending) {
+    out.end_at(write_sort_key(out.room_for(room_for_key(values)), values, collation, descending));
+  };
   for (size_t i = first; i < query_.keys.size(); ++i) {
     const SortKey& key = query_.keys[i];
-    dict::append_sort_key(out, key_values(i), key.field.format.collation(), key.descending);
+    add(key_values(i), key.field.format.collation(), key.descending);
   }
-  if (query_.id.format.is_right()) dict::append_sort_key(out, id_, dict::Collation::Natural, false);
-  dict::append_key(out, id_, dict::Collation::Bytes);
+  if (query_.id.format.is_right()) add(id_, Collation::Natural, false);
+  out.end_at(write_key(out.room_for(room_for_key(id_)), id_, Collation::Bytes));
   if (position_ == 0) return;
-  out += '\0';
-  for (int shift = 24; shift >= 0; shift -= 8) out += static_cast<char>(position_ >> shift);
+  out.add_byte('\0');
+  for (int shift = 24; shift >= 0; shift -= 8) out.add_byte(static_cast<char>(position_ >> shift));
 }
 
-void RowMaker::pack(std::string& out) {
-  pack_number(out, position_);
-  pack_text(out, id_);
-  if (plan_.keeps_items) {
-    out += item();
-    return;
-  }
+void RowMaker::pack(Packer& out) {
+  out.add_number(position_);
+  out.add_text(id_);
+  if (plan_.keeps_items) return out.add_bytes(item());
   for (const Cell& cell : make_cells()) {
-    pack_number(out, cell ? cell->size() + 1 : 0);
-    if (cell) out += *cell;
+    out.add_number(cell ? cell->size() + 1 : 0);
+    if (cell) out.add_bytes(*cell);
   }
 }
 

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "tcl/query/packing.h"
 #include "tcl/query/plan.h"
 
 namespace plectrum::tcl {
@@ -34,8 +35,8 @@ class RowMaker {
 
   std::string_view key_values(size_t key);
   // Appends the sort key, leaving out the BY keys before `first`.
-  void append_sort_key(std::string& out, size_t first = 0);
-  void pack(std::string& out);
+  void append_sort_key(Packer& out, size_t first = 0);
+  void pack(Packer& out);
 
   const std::vector<Cell>& make_cells();
   std::vector<Cell>& cells() { return cells_; }

@@ -14,7 +14,7 @@
 namespace plectrum::tcl {
 namespace {
 
-constexpr size_t kSortBlockBytes = size_t{256} << 10;
+constexpr size_t kManyEntries = size_t{1} << 15;
 constexpr size_t kPrefetchDistance = 16;
 constexpr size_t kFewestForRadixSort = 48;
 constexpr size_t kDeepestRadixSort = 64;  // Bytes into the keys
@@ -63,20 +63,46 @@ std::array<size_t, 256> group_by_byte(std::span<T> items, ByteOf byte_of) {
   return ends;
 }
 
+// Makes a byte that sorts as words do from the top two runs of the bits in which they differ. Text
+// varies in few bits of each character, so this sorts by two of them at once.
+class VaryingByte {
+ public:
+  explicit VaryingByte(uint64_t changes) {
+    const int top = std::bit_width(changes);
+    const int first_bits = std::min(std::countl_one(changes << (64 - top)), 8);
+    first_shift_ = top - first_bits;
+    first_mask_ = (1U << first_bits) - 1;
+    const int next = std::bit_width(changes & ((uint64_t{1} << first_shift_) - 1));
+    second_bits_ = std::min(8 - first_bits, next);
+    second_shift_ = next - second_bits_;
+    second_mask_ = (1U << second_bits_) - 1;
+  }
+
+  size_t operator()(uint64_t word) const {
+    return (word >> first_shift_ & first_mask_) << second_bits_ |
+           (word >> second_shift_ & second_mask_);
+  }
+
+ private:
+  int first_shift_;
+  int second_shift_;
+  int second_bits_;
+  uint64_t first_mask_;
+  uint64_t second_mask_;
+};
+
 }  // namespace
 
 RowSorter::Entry RowSorter::Entry::of(const char* record, size_t offset) {
-  std::string_view key = key_in(record);
-  key.remove_prefix(std::min(offset, key.size()));
-  std::array<uint64_t, 2> start{};
-  move_bytes(reinterpret_cast<char*>(start.data()), key.data(), std::min(key.size(), sizeof start));
-  return {__builtin_bswap64(start[0]), __builtin_bswap64(start[1]), record};
+  const std::string_view key = key_in(record);
+  return {leading_word(key, offset), leading_word(key, offset + sizeof high), record};
 }
 
 inline bool RowSorter::Entry::operator<(const Entry& other) const {
-  if (high != other.high) return high < other.high;
-  if (low != other.low) return low < other.low;
-  return key_in(record) < key_in(other.record);
+  if (((high ^ other.high) | (low ^ other.low)) == 0) [[unlikely]] {
+    return key_in(record) < key_in(other.record);
+  }
+  return (PackedBytes{high} << 64 | low) < (PackedBytes{other.high} << 64 | other.low);
 }
 
 // Sorted records, in memory or in a part of a file.
@@ -111,31 +137,23 @@ class RowSorter::Run {
   Entry entry_{};
 };
 
-char* RowSorter::allocate(size_t size) {
-  if (size > room_.size()) {
-    const size_t bytes = std::max(size, used_ < kHugePageBytes ? kSortBlockBytes : kHugePageBytes);
-    std::unique_ptr<char, BlockFreer> block(static_cast<char*>(allocate_in_huge_pages(bytes)),
-                                            BlockFreer{bytes});
-    room_ = {blocks_.emplace_back(std::move(block)).get(), bytes};
-  }
-  return std::exchange(room_, room_.subspan(size)).data();
-}
-
 void RowSorter::add(std::string_view key, std::string_view row) {
   if (key.size() + row.size() > UINT32_MAX) throw Error("A row is too large to sort");
   const SortHeader header{static_cast<uint32_t>(key.size()), static_cast<uint32_t>(row.size())};
-  char* const record = allocate(header.record_size());
+  char* const record = records_.allocate(header.record_size());
   std::memcpy(record, &header, sizeof header);
   move_bytes(record + sizeof header, key.data(), key.size());
   move_bytes(record + sizeof header + key.size(), row.data(), row.size());
-  entries_.push_back(Entry::of(record));
+  // Pages cost nothing until they are used, and growing would copy and clear them all again.
+  if (entries_.size() == kManyEntries) entries_.reserve(kManyEntries * 32);
+  entries_.push_back({leading_word(key), leading_word(key, sizeof(Entry::high)), record});
   used_ += header.record_size() + sizeof(Entry);
   if (used_ > budget_) spill();
 }
 
 void RowSorter::sort() { sort_from(entries_, 0); }
 
-// A radix sort, by the first byte in which any of the entries differ. Their keys are alike up to
+// A radix sort, by the first bits in which any of the entries differ. Their keys are alike up to
 // `offset`, and they hold what comes next.
 void RowSorter::sort_from(std::span<Entry> entries, size_t offset) {
   if (entries.size() < kFewestForRadixSort) return std::sort(entries.begin(), entries.end());
@@ -148,11 +166,10 @@ void RowSorter::sort_from(std::span<Entry> entries, size_t offset) {
   if ((high_changes | low_changes) == 0) return sort_by_more_of_key(entries, offset);
 
   const auto word = high_changes != 0 ? &Entry::high : &Entry::low;
-  const int width = std::bit_width(high_changes != 0 ? high_changes : low_changes);
-  const int shift = std::max(width - 8, 0);
+  const VaryingByte byte_of(high_changes != 0 ? high_changes : low_changes);
   size_t start = 0;
   for (const size_t end :
-       group_by_byte(entries, [=](const Entry& entry) { return entry.*word >> shift & 0xFF; })) {
+       group_by_byte(entries, [=](const Entry& entry) { return byte_of(entry.*word); })) {
     if (end - start > 1) sort_from(entries.subspan(start, end - start), offset);
     start = end;
   }
@@ -180,8 +197,7 @@ void RowSorter::spill() {
 
 void RowSorter::forget_entries() {
   entries_.clear();
-  blocks_.clear();
-  room_ = {};
+  records_ = Arena();
   used_ = 0;
 }
 

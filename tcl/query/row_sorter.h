@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/support/arena.h"
 #include "engine/support/function_ref.h"
 #include "engine/support/huge_pages.h"
 #include "engine/support/scratch_file.h"
@@ -41,15 +42,9 @@ class alignas(128) RowSorter {  // Apart from its neighbour in the cache
     bool operator<(const Entry& other) const;
   };
 
-  struct BlockFreer {
-    size_t size;
-    void operator()(char* block) const { free_huge_pages(block, size); }
-  };
-
   static void sort_from(std::span<Entry> entries, size_t offset);
   static void sort_by_more_of_key(std::span<Entry> entries, size_t offset);
 
-  char* allocate(size_t size);
   void spill();
   void forget_entries();
 
@@ -57,8 +52,7 @@ class alignas(128) RowSorter {  // Apart from its neighbour in the cache
   size_t budget_;
   size_t used_ = 0;
   std::vector<Entry, HugePageAllocator<Entry>> entries_;
-  std::vector<std::unique_ptr<char, BlockFreer>> blocks_;
-  std::span<char> room_;  // In the last block
+  Arena records_;
   std::unique_ptr<ScratchFile> file_;
   std::vector<uint64_t> run_ends_;
 };

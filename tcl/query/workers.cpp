@@ -1,39 +1,6 @@
 #include "tcl/query/workers.h"
 
-#include <thread>
-
-#include "engine/support/memory_quota.h"
-
 namespace plectrum::tcl {
-
-void run_workers(size_t count, FunctionRef<void(size_t worker)> work) {
-  std::vector<std::exception_ptr> failures(count);
-  const auto run = [&](size_t worker) {
-    try {
-      work(worker);
-    } catch (...) {
-      failures[worker] = std::current_exception();
-    }
-  };
-  {
-    std::vector<std::jthread> threads;
-    for (size_t worker = 1; worker < count; ++worker) {
-      try {
-        threads.emplace_back([&run, worker, quota = MemoryQuota::of_this_thread()] {
-          const MemoryQuota::Scope charges(quota);
-          run(worker);
-        });
-      } catch (const std::system_error&) {
-        if (threads.empty()) throw;
-        break;  // Those that have started will share the parts
-      }
-    }
-    run(0);
-  }
-  for (const std::exception_ptr& failure : failures) {
-    if (failure) std::rethrow_exception(failure);
-  }
-}
 
 void PartQueue::serve(FunctionRef<void(size_t part)> work) {
   for (size_t part = next_++; is_wanted(part); part = next_++) {

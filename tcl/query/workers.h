@@ -14,10 +14,6 @@
 
 namespace plectrum::tcl {
 
-// Runs work(0) on this thread and work(1)... on others, and waits for them all. Then it throws what
-// the lowest-numbered threw, if any did. They share this thread's memory quota.
-void run_workers(size_t count, FunctionRef<void(size_t worker)> work);
-
 // Hands out the parts of a job in order. If some fail, the earliest failure is the one reported,
 // just as if one thread had done them all.
 class PartQueue {

@@ -3,9 +3,9 @@
 #include <absl/cleanup/cleanup.h>
 
 #include <algorithm>
-#include <thread>
 #include <utility>
 
+#include "engine/support/threads.h"
 #include "tcl/query/workers.h"
 #include "tcl/transfer/progress.h"
 
@@ -20,9 +20,7 @@ constexpr size_t kDumpBytesInFlight = size_t{64} << 20;
 
 }  // namespace
 
-size_t transfer_threads() {
-  return std::clamp<size_t>(std::thread::hardware_concurrency(), 1, kMostTransferThreads);
-}
+size_t transfer_threads() { return std::min<size_t>(core_count(), kMostTransferThreads); }
 
 ItemSource::ItemSource(Request request, const Interrupt& interrupt, Progress& progress)
     : request_(std::move(request)), interrupt_(interrupt), progress_(progress) {

@@ -79,6 +79,24 @@ BOOST_AUTO_TEST_CASE(keys_of_numbers_agree_with_decimals) {
   }
 }
 
+// Short elements are encoded a word at a time, and longer ones a byte at a time.
+BOOST_AUTO_TEST_CASE(short_elements_have_the_keys_that_long_ones_would) {
+  std::mt19937 random(6);
+  const std::string padding(9, '0');
+  for (int i = 0; i < 3000; ++i) {
+    std::string digits;
+    std::string text;
+    for (size_t size = 1 + random() % 8; digits.size() < size;) {
+      digits += "00159"[random() % 5];
+      text += "\x04\x05/:q\x7F\x80\xC3zzzzzzzzzzzz"[random() % 20];
+    }
+    BOOST_REQUIRE(sort_key(digits, Collation::Natural) ==
+                  sort_key(padding + digits, Collation::Natural));
+    BOOST_REQUIRE(padding + sort_key(text, Collation::Bytes) ==
+                  sort_key(padding + text, Collation::Bytes));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(definitions_of_version_1_give_the_same_keys_for_ever) {
   BOOST_TEST(stored_keys("1^L^^^A^2^^L", "x^Oban") == "VOban|");
   BOOST_TEST(stored_keys("1^L^^^A^1^MCU^L", "a]\x02") == "VA|V\x04\x02|M|");
