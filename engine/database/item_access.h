@@ -65,13 +65,14 @@ class ItemAccess {
   bool read_shared(Section& section, std::string_view id, ValueUser use);
 
   bool read_stored(Space space, std::string_view id, ValueUser use) {
-    const Lookup lookup = store_.get(space, id, use);
+    const Lookup lookup = reader_ ? reader_->get(space, id, use) : store_.get(space, id, use);
     saw(lookup.sequence);
     return lookup.found;
   }
 
   Catalog& catalog_;
   Store& store_;
+  std::unique_ptr<StoreReader> reader_ = store_.reader();
   const Interrupt& interrupt_;
   Indexer indexer_;
   Transaction transaction_;

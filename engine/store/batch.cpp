@@ -1,9 +1,9 @@
 #include "engine/store/batch.h"
 
 #include <algorithm>
-#include <array>
 
 #include "engine/support/error.h"
+#include "engine/value/packed_bytes.h"
 
 namespace plectrum {
 namespace {
@@ -25,10 +25,7 @@ void Batch::add(const Change& change) {
 void Batch::append(const Batch& other) {
   const size_t base = bytes_.size();
   bytes_ += other.bytes_;
-  for (Entry entry : other.entries_) {
-    entry.offset += base;
-    entries_.push_back(entry);
-  }
+  for (const Entry& entry : other.entries_) entries_.emplace_back(entry).offset += base;
   drops_.insert(drops_.end(), other.drops_.begin(), other.drops_.end());
 }
 
@@ -63,16 +60,13 @@ void Batch::for_each(FunctionRef<void(const Change&)> visit) const {
 
 // Takes the eight bytes after those that all the keys share.
 void Batch::set_key_prefixes() {
-  std::string_view shared = key_of(entries_.front());
-  for (const Entry& entry : entries_) {
-    while (!key_of(entry).starts_with(shared)) shared.remove_suffix(1);
-    if (shared.empty()) break;
+  const std::string_view first = key_of(entries_.front());
+  size_t shared = first.size();
+  for (size_t i = 1; i < size() && shared > 0; ++i) {
+    const std::string_view key = key_of(entries_[i]).substr(0, shared);
+    shared = std::mismatch(key.begin(), key.end(), first.begin()).first - key.begin();
   }
-  for (Entry& entry : entries_) {
-    std::array<char, sizeof entry.key_prefix> bytes{};
-    key_of(entry).copy(bytes.data(), bytes.size(), shared.size());
-    entry.key_prefix = decode_number({bytes.data(), bytes.size()});
-  }
+  for (Entry& entry : entries_) entry.key_prefix = leading_word(key_of(entry), shared);
 }
 
 void Batch::sort_keeping_repeats() {

@@ -7,6 +7,7 @@
 #include "engine/store/lock_table.h"
 #include "engine/store/log_writer.h"
 #include "engine/store/partition.h"
+#include "engine/store/read_ahead.h"
 #include "engine/store/rocks_disk.h"
 #include "engine/store/rocks_tables.h"
 #include "engine/store/warmer.h"
@@ -17,6 +18,8 @@ namespace {
 // An ingest that is smaller than this is not worth files of its own.
 constexpr size_t kSmallestTableIngest = size_t{1} << 20;
 
+constexpr Sequence kAnySequence = std::numeric_limits<Sequence>::max();
+
 class EmbeddedStore final : public Store {
  public:
   explicit EmbeddedStore(const EmbeddedStoreOptions& options)
@@ -25,14 +28,11 @@ class EmbeddedStore final : public Store {
         table_(options.cache_bytes) {}
 
   Lookup get(Space space, std::string_view key, ValueUser use) override {
-    const auto hot = table_.get(space, key, std::numeric_limits<Sequence>::max(), use);
-    if (hot.outcome != HotTable::Outcome::Unknown) {
-      return {hot.outcome == HotTable::Outcome::Found, hot.sequence};
-    }
-    log_.apply(hot.sequence);
-    const Sequence as_of = log_.applied();
-    return get_cold(disk_.latest(), as_of, space, key, use);
+    const auto hot = table_.get(space, key, kAnySequence, use);
+    return hot.is_known() ? hot.lookup() : get_latest(hot.sequence, space, key, use).lookup;
   }
+
+  std::unique_ptr<StoreReader> reader() override { return std::make_unique<Reader>(*this); }
 
   Sequence write(const Batch& batch) override {
     log_.wait_for_room();
@@ -54,6 +54,41 @@ class EmbeddedStore final : public Store {
   const std::string& scratch_folder() const override { return folder_; }
 
  private:
+  struct ColdLookup {
+    Lookup lookup;
+    bool in_order = false;
+  };
+
+  class Reader final : public StoreReader {
+   public:
+    explicit Reader(EmbeddedStore& store)
+        : store_(store), ahead_([&store](Space space, const KeyRange& keys, KeyValueVisitor visit) {
+            const Sequence as_of = store.log_.applied();
+            store.disk_.latest().scan(space, keys, visit);
+            return as_of;
+          }) {}
+
+    // What was read ahead still holds unless the hot table knows of a later write, or may have.
+    Lookup get(Space space, std::string_view key, ValueUser use) override {
+      const std::optional<ReadAhead::Item> early = ahead_.find(space, key);
+      if (!early || early->as_of != store_.log_.last()) {
+        const auto hot = store_.table_.get(space, key, kAnySequence, use);
+        if (hot.is_known()) return hot.lookup();
+        if (!early || early->as_of < hot.sequence) {
+          const ColdLookup cold = store_.get_latest(hot.sequence, space, key, use);
+          if (!early && cold.lookup.found) ahead_.note_read(space, key, cold.in_order);
+          return cold.lookup;
+        }
+      }
+      use(early->value);
+      return {true, early->as_of};
+    }
+
+   private:
+    EmbeddedStore& store_;
+    ReadAhead ahead_;
+  };
+
   class Frozen final : public StoreSnapshot {
    public:
     Frozen(EmbeddedStore& store, Sequence sequence)
@@ -62,9 +97,9 @@ class EmbeddedStore final : public Store {
     Sequence sequence() const override { return sequence_; }
 
     bool get(Space space, std::string_view key, ValueUser use) const override {
-      const auto outcome = store_.table_.get(space, key, sequence_, use).outcome;
-      if (outcome != HotTable::Outcome::Unknown) return outcome == HotTable::Outcome::Found;
-      return store_.get_cold(view_, sequence_, space, key, use).found;
+      const auto hot = store_.table_.get(space, key, sequence_, use);
+      if (hot.is_known()) return hot.lookup().found;
+      return store_.get_cold(view_, sequence_, space, key, use).lookup.found;
     }
 
     void scan(Space space, const KeyRange& keys, KeyValueVisitor visit) const override {
@@ -113,10 +148,17 @@ class EmbeddedStore final : public Store {
     std::unique_ptr<RocksTables> tables_;
   };
 
+  // For a key that was last written no later than `written`.
+  ColdLookup get_latest(Sequence written, Space space, std::string_view key, ValueUser use) {
+    log_.apply(written);
+    const Sequence as_of = log_.applied();
+    return get_cold(disk_.latest(), as_of, space, key, use);
+  }
+
   // Reads from a view that has at least the writes up to `as_of`, and remembers the answer
   // unless the reads are going through a table in order.
-  Lookup get_cold(const RocksView& view, Sequence as_of, Space space, std::string_view key,
-                  ValueUser use) {
+  ColdLookup get_cold(const RocksView& view, Sequence as_of, Space space, std::string_view key,
+                      ValueUser use) {
     std::optional<Sequence> remembered;
     bool is_miss = false;
     const bool found = view.get(space, key, [&](std::string_view value, bool in_order) {
@@ -126,7 +168,7 @@ class EmbeddedStore final : public Store {
     });
     if (is_miss) warmer_.count_miss(space);
     if (!found) remembered = table_.fill({space, key, {}, true}, as_of);
-    return {found, remembered ? *remembered : log_.last()};
+    return {{found, remembered ? *remembered : log_.last()}, found && !is_miss};
   }
 
   std::string folder_;

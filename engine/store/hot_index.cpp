@@ -1,5 +1,6 @@
 #include "engine/store/hot_index.h"
 
+#include <bit>
 #include <utility>
 
 namespace plectrum {
@@ -10,12 +11,15 @@ size_t HotIndex::slot_of(uint32_t hash, Place place) const {
   return at;
 }
 
-void HotIndex::add(uint32_t hash, Place place) {
-  if (2 * size_ >= slots_.size()) {
-    for (const Slot slot : std::exchange(slots_, Slots(2 * slots_.size()))) {
-      if (slot.place != kNowhere) slots_[slot_of(slot.hash, kNowhere)] = slot;
-    }
+void HotIndex::reserve(size_t entries) {
+  if (2 * entries <= slots_.size()) return;
+  for (const Slot slot : std::exchange(slots_, Slots(std::bit_ceil(2 * entries)))) {
+    if (slot.place != kNowhere) slots_[slot_of(slot.hash, kNowhere)] = slot;
   }
+}
+
+void HotIndex::add(uint32_t hash, Place place) {
+  reserve(size_ + 1);
   slots_[slot_of(hash, kNowhere)] = {hash, place};
   ++size_;
 }

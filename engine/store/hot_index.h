@@ -27,6 +27,7 @@ class HotIndex {
     }
   }
 
+  void reserve(size_t entries);
   void add(uint32_t hash, Place place);
   // For these two it must be there.
   void move(uint32_t hash, Place from, Place to) { slots_[slot_of(hash, from)].place = to; }

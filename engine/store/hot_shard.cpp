@@ -4,10 +4,13 @@
 #include <cstring>
 #include <utility>
 
+#include "engine/value/packed_bytes.h"
+
 namespace plectrum {
 namespace {
 
 constexpr size_t kHotPlaceBytes = alignof(HotEntry);
+constexpr size_t kLargestHotEntry = size_t{256} << 20;
 constexpr size_t kMostUnreadWrites = 256;
 
 constexpr size_t aligned_entry_size(size_t size) {
@@ -43,7 +46,7 @@ HotEntry* HotShard::find(uint32_t hash, Space space, std::string_view key) {
     for (size_t offset = 64; offset <= 256; offset += 64) {
       __builtin_prefetch(reinterpret_cast<const char*>(&entry) + offset);
     }
-    return entry.space == space && entry.key() == key;
+    return entry.space == space && same_bytes(entry.key(), key);
   });
   return found != HotIndex::kNowhere ? &entry_at(found * kHotPlaceBytes) : nullptr;
 }
@@ -67,7 +70,7 @@ void HotShard::write(uint32_t hash, const Change& change, Sequence sequence) {
 }
 
 void HotShard::add_with_room(uint32_t hash, const Change& change, Sequence sequence, size_t size) {
-  if (size > std::min<size_t>(arena_.size() / 4, UINT32_MAX)) {
+  if (size > std::min<size_t>(arena_.size() / 4, kLargestHotEntry)) {
     evicted_ = std::max(evicted_, sequence);
     return;
   }
@@ -76,7 +79,7 @@ void HotShard::add_with_room(uint32_t hash, const Change& change, Sequence seque
            .hash = hash,
            .size = static_cast<uint32_t>(size),
            .key_size = static_cast<uint32_t>(change.key.size())};
-  change.key.copy(entry.bytes(), change.key.size());
+  move_bytes(entry.bytes(), change.key.data(), change.key.size());
   set_hot_value(entry, change, sequence);
   index_.add(hash, place_of(entry));
   entry.live = true;

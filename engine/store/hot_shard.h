@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -16,11 +17,11 @@ struct HotEntry {
   Sequence sequence;  // No earlier than the key's last write
   uint32_t hash;
   uint32_t size;  // Of the whole entry, with any room to grow
-  uint32_t key_size;
   uint32_t value_size;
-  bool absent;
-  bool live;
-  bool read_lately;
+  uint32_t key_size : 29;
+  bool absent : 1;
+  bool live : 1;
+  bool read_lately : 1;
 
   char* bytes() { return reinterpret_cast<char*>(this + 1); }
   std::string_view key() { return {bytes(), key_size}; }
@@ -33,6 +34,7 @@ class HotShard {
  public:
   void assign(std::span<char> arena, size_t max_entries);
 
+  void expect(size_t entries) { index_.reserve(std::min(index_.size() + entries, max_entries_)); }
   void prefetch(uint32_t hash) const { index_.prefetch(hash); }
   HotEntry* find(uint32_t hash, Space space, std::string_view key);
   void add(uint32_t hash, const Change& change, Sequence sequence);  // It must not be there

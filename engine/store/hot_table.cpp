@@ -1,7 +1,5 @@
 #include "engine/store/hot_table.h"
 
-#include <absl/hash/hash.h>
-#include <absl/strings/string_view.h>
 #include <fmt/core.h>
 #include <sys/mman.h>
 
@@ -14,20 +12,18 @@
 #include "engine/store/hot_shard.h"
 #include "engine/support/error.h"
 #include "engine/support/huge_pages.h"
+#include "engine/support/threads.h"
+#include "engine/value/text_map.h"
 
 namespace plectrum {
 namespace {
 
-constexpr int kShardBits = 4;
-constexpr size_t kShardCount = size_t{1} << kShardBits;
+constexpr size_t kMostShards = 16;
 constexpr size_t kIndexBytesPerEntry = 32;  // At its lowest load
 constexpr size_t kSmallPagedStart = size_t{256} << 10;
 
-// The top bits choose the shard, and the shard uses the low half.
-uint64_t hot_hash(Space space, std::string_view key) {
-  return absl::HashOf(space, absl::string_view(key.data(), key.size()));
-}
-size_t shard_number(uint64_t hash) { return hash >> (64 - kShardBits); }
+// The high half chooses the shard, and the shard uses the low half.
+uint64_t hot_hash(Space space, std::string_view key) { return hash_text(key, space); }
 bool is_cached(Space space) { return (space & kScanOnly) == 0; }
 
 // Address space only: a page costs memory when it is first touched.
@@ -84,16 +80,22 @@ class ShardsGuard {
 }  // namespace
 
 struct HotTable::Shards {
-  std::array<GuardedShard, kShardCount> all;
+  size_t number_for(uint64_t hash) const { return hash >> 32 & (all.size() - 1); }
+  GuardedShard& of(uint64_t hash) { return all[number_for(hash)]; }
+
+  // No more than the cores need, since each leaves part of a huge page empty.
+  std::vector<GuardedShard> all = std::vector<GuardedShard>(
+      std::clamp<size_t>(std::bit_ceil(2 * core_count()), 4, kMostShards));
 };
 
 // Three quarters of the memory is for entries, and a quarter for finding them.
 HotTable::HotTable(size_t max_bytes) : shards_(std::make_unique<Shards>()) {
-  const size_t quarter = max_bytes / kShardCount / 4;
+  const size_t count = shards_->all.size();
+  const size_t quarter = max_bytes / count / 4;
   const size_t alignment = quarter < kHugePageBytes ? alignof(HotEntry) : kSmallPagedStart;
   const size_t arena_size = 3 * quarter / alignment * alignment;
-  memory_ = reserve_memory(arena_size * kShardCount);
-  for (size_t i = 0; i < kShardCount; ++i) {
+  memory_ = reserve_memory(arena_size * count);
+  for (size_t i = 0; i < count; ++i) {
     shards_->all[i].shard.assign(with_huge_pages(memory_.subspan(i * arena_size, arena_size)),
                                  quarter / kIndexBytesPerEntry);
   }
@@ -105,7 +107,7 @@ HotTable::~HotTable() {
 
 HotTable::Answer HotTable::get(Space space, std::string_view key, Sequence newest, ValueUser use) {
   const uint64_t hash = hot_hash(space, key);
-  auto& [mutex, shard] = shards_->all[shard_number(hash)];
+  auto& [mutex, shard] = shards_->of(hash);
   const std::lock_guard guard(mutex);
   HotEntry* const entry = shard.find(hash, space, key);
   if (entry == nullptr || !entry->read_lately) shard.note_new_read();
@@ -118,10 +120,21 @@ HotTable::Answer HotTable::get(Space space, std::string_view key, Sequence newes
 }
 
 Sequence HotTable::write(const Batch& batch, FunctionRef<Sequence()> log) {
+  if (batch.size() == 1 && is_cached(batch[0].space)) {
+    const Change change = batch[0];
+    const uint64_t hash = hot_hash(change.space, change.key);
+    auto& [mutex, shard] = shards_->of(hash);
+    const std::lock_guard guard(mutex);
+    shard.prefetch(hash);
+    const Sequence sequence = log();
+    shard.write(hash, change, sequence);
+    return sequence;
+  }
   uint32_t touched = 0;
   for (size_t i = 0; i < batch.size(); ++i) {
     const Change change = batch[i];
-    if (is_cached(change.space)) touched |= 1U << shard_number(hot_hash(change.space, change.key));
+    if (is_cached(change.space))
+      touched |= 1U << shards_->number_for(hot_hash(change.space, change.key));
   }
   const ShardsGuard guard(shards_->all, touched);
   const Sequence sequence = log();
@@ -129,30 +142,38 @@ Sequence HotTable::write(const Batch& batch, FunctionRef<Sequence()> log) {
     const Change change = batch[i];
     if (!is_cached(change.space)) continue;
     const uint64_t hash = hot_hash(change.space, change.key);
-    shards_->all[shard_number(hash)].shard.write(hash, change, sequence);
+    shards_->of(hash).shard.write(hash, change, sequence);
   }
   return sequence;
 }
 
 std::optional<Sequence> HotTable::fill(const Change& read, Sequence as_of) {
   const uint64_t hash = hot_hash(read.space, read.key);
-  auto& [mutex, shard] = shards_->all[shard_number(hash)];
+  auto& [mutex, shard] = shards_->of(hash);
   const std::lock_guard guard(mutex);
   return fill_shard(shard, hash, read, as_of);
 }
 
 void HotTable::fill(const Batch& reads, Sequence as_of) {
-  std::array<std::vector<std::pair<uint32_t, size_t>>, kShardCount> shares;
-  for (auto& share : shares) share.reserve(2 * reads.size() / kShardCount);
+  std::array<std::vector<std::pair<uint32_t, size_t>>, kMostShards> shares;
+  const size_t count = shards_->all.size();
+  for (size_t i = 0; i < count; ++i) shares[i].reserve(2 * reads.size() / count);
   for (size_t i = 0; i < reads.size(); ++i) {
     const uint64_t hash = hot_hash(reads[i].space, reads[i].key);
-    shares[shard_number(hash)].emplace_back(hash, i);
+    shares[shards_->number_for(hash)].emplace_back(hash, i);
   }
-  for (size_t number = 0; number < kShardCount; ++number) {
+  for (size_t number = 0; number < count; ++number) {
     auto& [mutex, shard] = shards_->all[number];
     const std::lock_guard guard(mutex);
     for (const auto& [hash, i] : shares[number]) shard.prefetch(hash);
     for (const auto& [hash, i] : shares[number]) fill_shard(shard, hash, reads[i], as_of);
+  }
+}
+
+void HotTable::expect(size_t entries) {
+  for (auto& [mutex, shard] : shards_->all) {
+    const std::lock_guard guard(mutex);
+    shard.expect(entries / shards_->all.size());
   }
 }
 

@@ -21,6 +21,9 @@ class HotTable {
     // No earlier than the key's last write. If the outcome is unknown, the disk has the answer once
     // this write has been applied to it.
     Sequence sequence;
+
+    bool is_known() const { return outcome != Outcome::Unknown; }
+    Lookup lookup() const { return {outcome == Outcome::Found, sequence}; }
   };
 
   explicit HotTable(size_t max_bytes);
@@ -38,6 +41,8 @@ class HotTable {
   // been a later one. If it does, returns the entry's sequence.
   std::optional<Sequence> fill(const Change& read, Sequence as_of);
   void fill(const Batch& reads, Sequence as_of);  // Faster than one at a time
+
+  void expect(size_t entries);  // That about so many are going to be filled
 
   // For a write to these spaces that bypasses the table.
   void forget(std::span<const Space> spaces, Sequence sequence);

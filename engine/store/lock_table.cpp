@@ -5,6 +5,7 @@
 #include <absl/container/node_hash_map.h>
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <map>
@@ -14,6 +15,7 @@
 
 #include "engine/support/function_ref.h"
 #include "engine/support/memory_quota.h"
+#include "engine/value/text_map.h"
 
 namespace plectrum {
 namespace {
@@ -91,6 +93,7 @@ class LockTable final : public Locks {
   }
 
   void unlock(int owner, LockName name) override {
+    if (!has_locks_.load(std::memory_order_relaxed)) return;  // Every WRITE asks
     const std::lock_guard guard(mutex_);
     if (Lock* const lock = find_held(*owners_[owner], name)) {
       release(*lock, *owners_[owner]);
@@ -177,16 +180,36 @@ class LockTable final : public Locks {
   }
 
  private:
-  struct Key {
-    uint64_t scope = 0;
-    std::string id;
-    bool whole = false;
+  // A name with its hash, so that it is worked out once.
+  struct Sought {
+    explicit Sought(LockName name) : name(name), hash(hash_text(name.id, name.scope)) {}
 
-    bool operator==(const Key&) const = default;
+    LockName name;
+    size_t hash;
+  };
+
+  struct Key {
+    explicit Key(const Sought& sought)
+        : scope(sought.name.scope),
+          id(sought.name.id),
+          whole(sought.name.whole),
+          hash(sought.hash) {}
+
+    bool operator==(const Key& other) const { return this == &other; }  // No two are alike
+    bool operator==(const Sought& other) const {
+      return scope == other.name.scope && whole == other.name.whole &&
+             same_bytes(id, other.name.id);
+    }
+
+    uint64_t scope;
+    std::string id;
+    bool whole;
+    size_t hash;
   };
 
   struct KeyHash {
-    size_t operator()(const Key& key) const { return absl::HashOf(key.scope, key.id); }
+    using is_transparent = void;
+    size_t operator()(const auto& key) const { return key.hash; }
   };
 
   struct Lock;
@@ -238,16 +261,9 @@ class LockTable final : public Locks {
             name.whole,    waiter.awaited->mode, true};
   }
 
-  const Key& key_for(LockName name) {
-    key_.scope = name.scope;
-    key_.id = name.id;
-    key_.whole = name.whole;
-    return key_;
-  }
-
   Lock* find(LockName name) {
     if (name.whole ? whole_locks_ == 0 : locks_.empty()) return nullptr;
-    const auto found = locks_.find(key_for(name));
+    const auto found = locks_.find(Sought(name));
     return found != locks_.end() ? &found->second : nullptr;
   }
 
@@ -372,7 +388,7 @@ class LockTable final : public Locks {
   }
 
   Lock& find_or_make(LockName name) {
-    auto& [key, lock] = *locks_.try_emplace(key_for(name)).first;
+    auto& [key, lock] = *locks_.try_emplace(Sought(name)).first;
     lock.key = &key;
     return lock;
   }
@@ -382,6 +398,7 @@ class LockTable final : public Locks {
     if (lock.hold_of(owner) != nullptr) return;
     lock.holds.push_back(join_group(lock, owner, request.group));
     ++owner.held_in_scope[lock.key->scope];
+    has_locks_.store(true, std::memory_order_relaxed);
     owner.bytes += memory_for_lock(lock.key->id);
     if (lock.key->whole) ++whole_locks_;
   }
@@ -394,6 +411,7 @@ class LockTable final : public Locks {
     owner.bytes -= memory_for_lock(lock.key->id);
     if (lock.key->whole) --whole_locks_;
     if (lock.holds.empty()) locks_.erase(locks_.find(*lock.key));
+    has_locks_.store(!locks_.empty(), std::memory_order_relaxed);
   }
 
   void release_everything(Owner& owner) {
@@ -432,12 +450,12 @@ class LockTable final : public Locks {
   }
 
   mutable std::mutex mutex_;
-  absl::node_hash_map<Key, Lock, KeyHash> locks_;
+  absl::node_hash_map<Key, Lock, KeyHash, std::equal_to<>> locks_;
   size_t whole_locks_ = 0;
   std::vector<std::unique_ptr<Owner>> owners_;  // By number; null where it is free
   std::vector<Owner*> waiters_;                 // In order of asking
   uint64_t searches_ = 0;
-  Key key_;  // Reused, to save allocating for a look-up
+  std::atomic<bool> has_locks_ = false;
 };
 
 }  // namespace

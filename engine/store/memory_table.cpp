@@ -1,7 +1,7 @@
 #include "engine/store/memory_table.h"
 
 #include <algorithm>
-#include <array>
+#include <span>
 #include <utility>
 
 namespace plectrum {
@@ -9,7 +9,6 @@ namespace {
 
 using MemoryItem = MemoryTable::Item;
 
-constexpr size_t kMemoryBlockBytes = size_t{256} << 10;
 // Shorter sorted groups are gathered up to this many items, and sorted together.
 constexpr size_t kShortestMemoryRun = 256;
 
@@ -26,9 +25,7 @@ std::string_view key_of_record(const char* record) {
 }
 
 MemoryItem memory_item(std::string_view key, const char* record) {
-  std::array<uint64_t, 2> start{};
-  move_bytes(reinterpret_cast<char*>(start.data()), key.data(), std::min(key.size(), sizeof start));
-  return {__builtin_bswap64(start[0]), __builtin_bswap64(start[1]), record};
+  return {leading_word(key), leading_word(key, sizeof(uint64_t)), record};
 }
 
 // The first item whose key is not below this one.
@@ -88,13 +85,8 @@ bool MemoryTable::Item::record_is_before(const Item& other) const {
 }
 
 char* MemoryTable::allocate(size_t size) {
-  const auto new_block = [this](size_t bytes) {
-    return blocks_.emplace_back(std::make_unique_for_overwrite<char[]>(bytes)).get();
-  };
   memory_used_.store(memory_used() + size + sizeof(Item), std::memory_order_relaxed);
-  if (size > kMemoryBlockBytes / 8) return new_block(size);
-  if (size > room_.size()) room_ = {new_block(kMemoryBlockBytes), kMemoryBlockBytes};
-  return std::exchange(room_, room_.subspan(size)).data();
+  return records_.allocate(size);
 }
 
 void MemoryTable::add(const char* record) {

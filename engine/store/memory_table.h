@@ -5,11 +5,11 @@
 #include <memory>
 #include <mutex>
 #include <optional>
-#include <span>
 #include <string_view>
 #include <vector>
 
 #include "engine/store/rocks_entry.h"
+#include "engine/support/arena.h"
 
 namespace plectrum {
 
@@ -56,8 +56,7 @@ class MemoryTable {
   void close_open_run();
   void merge_last_runs();
 
-  std::vector<std::unique_ptr<char[]>> blocks_;
-  std::span<char> room_;  // In the last block
+  Arena records_{size_t{256} << 10};  // Blocks that the allocator can give to the next table
   std::atomic<size_t> memory_used_ = 0;
 
   std::mutex mutex_;

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <chrono>
 #include <cstring>
@@ -32,7 +33,7 @@ constexpr uint64_t kWorthReclaiming = uint64_t{1} << 20;
 constexpr uint64_t kMostBytesToReplay = uint64_t{256} << 10;
 constexpr size_t kMostLogsToReplay = 4;
 constexpr uint64_t kSmallTableBytes = uint64_t{1} << 20;
-constexpr size_t kMostUnmergedTables = 12;
+constexpr size_t kMostUnmergedTables = 16;
 
 std::vector<std::string> paths_in_store(rocksdb::Env& env, const std::string& folder) {
   std::vector<std::string> paths;
@@ -80,10 +81,13 @@ bool has_background_error(rocksdb::DB& db) {
 
 rocksdb::WriteBatch rocks_batch(const Batch& batch) {
   rocksdb::WriteBatch updates(batch.memory_used());
-  std::string key;
   batch.for_each([&](const Change& change) {
-    set_rocks_key(key, change.space, change.key);
-    check_status(change.erases ? updates.Delete(key) : updates.Put(key, change.value), "write to");
+    const uint64_t space = __builtin_bswap64(change.space);
+    const std::array<rocksdb::Slice, 2> parts{
+        {{reinterpret_cast<const char*>(&space), sizeof space}, change.key}};
+    const rocksdb::SliceParts key(parts.data(), parts.size());
+    const rocksdb::Slice value(change.value);
+    check_status(change.erases ? updates.Delete(key) : updates.Put(key, {&value, 1}), "write to");
   });
   for (const Space space : batch.drops()) {
     check_status(updates.DeleteRange(rocks_key(space), rocks_key(space + 1)), "write to");

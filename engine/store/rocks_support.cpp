@@ -73,7 +73,7 @@ rocksdb::Options rocks_options(rocksdb::Env& env) {
   options.bytes_per_sync = options.wal_bytes_per_sync = 1 << 20;
 
   options.level_compaction_dynamic_level_bytes = true;
-  options.level0_file_num_compaction_trigger = 8;
+  options.level0_file_num_compaction_trigger = 12;
   options.level0_slowdown_writes_trigger = 24;
   options.level0_stop_writes_trigger = 40;
   options.target_file_size_base = uint64_t{128} << 20;

@@ -49,6 +49,15 @@ struct Lookup {
   Sequence sequence = 0;  // The answer is durable once this write is
 };
 
+// Gives the same answers as Store::get(), but may learn from one session's habits. For one thread
+// at a time. It must go before its store does.
+class StoreReader {
+ public:
+  virtual ~StoreReader() = default;
+
+  virtual Lookup get(Space space, std::string_view key, ValueUser use) = 0;
+};
+
 // Thread-safe. Writes have one order, and after a crash the store holds a prefix of it.
 // When the disk fails, the writes already accepted are kept, and new ones are refused until those
 // have been stored.
@@ -57,6 +66,7 @@ class Store {
   virtual ~Store() = default;
 
   virtual Lookup get(Space space, std::string_view key, ValueUser use) = 0;
+  virtual std::unique_ptr<StoreReader> reader() { return nullptr; }  // If it has any use for one
 
   // Visible to everyone on return, and durable after sync() or within 50 ms.
   virtual Sequence write(const Batch& batch) = 0;

@@ -14,6 +14,7 @@ namespace {
 constexpr size_t kLongestTableRead = size_t{128} << 10;  // It should stay in the processor's cache
 constexpr size_t kLargestBlockKept = size_t{64} << 10;
 constexpr size_t kFingerReadAhead = size_t{32} << 10;
+constexpr int kFindsToSkipFilter = 16;  // It costs about a sixteenth as much as a block
 
 BlockSource open_block_source(rocksdb::Env& env, const rocksdb::SstFileMetaData& table) {
   std::string path = table.directory + '/' + table.relative_filename;
@@ -105,17 +106,22 @@ bool TableFile::find_with(Finger& finger, std::string_view key, EntryUser use) c
   const TableIndex& blocks = index();
   BlockReader& reader = finger.reader;
   // The finger never rests on an older change to a key, since searches stop at the first.
-  int order = finger.is_set ? compare_keys(reader.entry().key, key) : 1;
+  const bool walks = finger.is_set && finger.is_walking;
+  int order = walks ? compare_keys(reader.entry().key, key) : 1;
   const bool in_block = order < 0 && !key_is_below(blocks.bound(finger.block), key);
-  const bool was_ahead = finger.is_set && finger.overshot;
+  const bool was_ahead = walks && finger.overshot;
   if (was_ahead && order > 0 && !key_is_below(key, finger.missed)) return false;
   bool in_order = in_block || (was_ahead && order == 0);
   if (order != 0 && !in_block) {
-    if (!blocks.may_have(key)) return false;
+    if (finger.finds_in_a_row < kFindsToSkipFilter && !blocks.may_have(key)) {
+      finger.finds_in_a_row = 0;
+      return false;
+    }
     const size_t block = blocks.block_for(key);
     if (block == blocks.blocks()) return false;
     const bool was_set = std::exchange(finger.is_set, false);
     in_order = block == finger.block + 1;
+    finger.is_walking = in_order || block == finger.block;
     if (!was_set || block != finger.block) reader.open(block_at(finger, block, in_order));
     finger.block = block;
     reader.seek_near(key);
@@ -126,6 +132,7 @@ bool TableFile::find_with(Finger& finger, std::string_view key, EntryUser use) c
   finger.overshot = order > 0;
   if (finger.overshot) finger.missed = key;
   finger.is_set = order >= 0;
+  finger.finds_in_a_row = order == 0 ? std::min(finger.finds_in_a_row + 1, kFindsToSkipFilter) : 0;
   if (order == 0) use(reader.entry(), in_order);
   return order == 0;
 }

@@ -43,12 +43,15 @@ class TableFile {
   struct Finger {
     bool is_set = false;  // Then the reader is at an entry of the block
     size_t block = 0;
+    bool is_walking =
+        false;  // The last search ended in the same block as the one before, or the next
     std::string bytes;
     uint64_t start = 0;  // Which part of the file they are
     uint64_t end = 0;
     BlockReader reader;
     bool overshot = false;  // That entry is the first after `missed`
     std::string missed;
+    int finds_in_a_row = 0;
   };
 
   const TableIndex& index() const;

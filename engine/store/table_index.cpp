@@ -134,33 +134,41 @@ void TableIndex::read_blocks(BlockPlace index, bool bounds_have_tags) {
       source_.fail("its index is of an unknown kind");
     }
     next_offset = place.end();
-    blocks_.push_back({bound, place});
+    bounds_.push_back(bound);
+    marks_.push_back({0, place.offset});
   }
+  marks_.resize((blocks() / kMarksInGroup + 1) * kMarksInGroup, {UINT64_MAX, next_offset});
 }
 
 void TableIndex::note_next_bytes() {
-  if (blocks_.empty()) return;
-  const std::string_view first = blocks_.front().bound;
-  const std::string_view last = blocks_.back().bound;
-  shared_start_ = {first.begin(),
-                   std::mismatch(first.begin(), first.end(), last.begin(), last.end()).first};
-  next_bytes_.reserve(blocks_.size());
-  for (const Block& block : blocks_) next_bytes_.push_back(next_bytes_of(block.bound));
-}
-
-uint64_t TableIndex::next_bytes_of(std::string_view key) const {
-  key = key.substr(shared_start_.size(), sizeof(uint64_t));
-  return __builtin_bswap64(pack_bytes(key.data(), key.size()));
+  if (!bounds_.empty()) {
+    const std::string_view first = bounds_.front();
+    const std::string_view last = bounds_.back();
+    shared_start_ = {first.begin(),
+                     std::mismatch(first.begin(), first.end(), last.begin(), last.end()).first};
+  }
+  for (size_t block = 0; block < blocks(); ++block) {
+    if (!bounds_[block].starts_with(shared_start_)) source_.fail("its index is out of order");
+    marks_[block].next_bytes = leading_word(bounds_[block], shared_start_.size());
+  }
+  for (size_t end = kMarksInGroup; end <= marks_.size(); end += kMarksInGroup) {
+    group_ends_.push_back(marks_[end - 1].next_bytes);
+  }
 }
 
 size_t TableIndex::block_for(std::string_view key) const {
   if (!key.starts_with(shared_start_)) return key < shared_start_ ? 0 : blocks();
-  const auto [low, high] =
-      std::equal_range(next_bytes_.begin(), next_bytes_.end(), next_bytes_of(key));
-  const auto is_below = [key](const Block& block) { return key_is_below(block.bound, key); };
-  return std::partition_point(blocks_.begin() + (low - next_bytes_.begin()),
-                              blocks_.begin() + (high - next_bytes_.begin()), is_below) -
-         blocks_.begin();
+  const uint64_t sought = leading_word(key, shared_start_.size());
+  const auto group = std::lower_bound(group_ends_.begin(), group_ends_.end(), sought);
+  const size_t start = (group - group_ends_.begin()) * kMarksInGroup;
+  // Counting waits for the group's memory once, where halving would wait at each step.
+  size_t block = start;
+  for (size_t i = 0; i < kMarksInGroup; ++i) block += marks_[start + i].next_bytes < sought ? 1 : 0;
+  if (marks_[block].next_bytes != sought) return block;
+  const auto is_below = [key](std::string_view bound) { return key_is_below(bound, key); };
+  return std::partition_point(bounds_.begin() + static_cast<ptrdiff_t>(block), bounds_.end(),
+                              is_below) -
+         bounds_.begin();
 }
 
 bool TableIndex::may_have(std::string_view key) const {

@@ -52,31 +52,34 @@ class TableIndex {
  public:
   explicit TableIndex(const BlockSource& source);
 
-  size_t blocks() const { return blocks_.size(); }
-  BlockPlace place(size_t block) const { return blocks_[block].place; }
+  size_t blocks() const { return bounds_.size(); }
+  BlockPlace place(size_t block) const {
+    const uint64_t offset = marks_[block].offset;
+    return {offset, marks_[block + 1].offset - offset - BlockPlace::kTrailerBytes};
+  }
   // No key in the block is above this, and none in the next is below it.
-  std::string_view bound(size_t block) const { return blocks_[block].bound; }
+  std::string_view bound(size_t block) const { return bounds_[block]; }
 
   size_t block_for(std::string_view key) const;  // The first that may have it, or else blocks()
   bool may_have(std::string_view key) const;
 
  private:
-  struct Block {
-    std::string_view bound;
-    BlockPlace place;
+  // All that most searches need of a block, so that they read little memory.
+  struct Mark {
+    uint64_t next_bytes;  // Of its bound, after shared_start_
+    uint64_t offset;
   };
+  static constexpr size_t kMarksInGroup = 16;
 
   void read_blocks(BlockPlace index, bool bounds_have_tags);
   void note_next_bytes();
-  uint64_t next_bytes_of(std::string_view key) const;
 
   const BlockSource& source_;
   std::string index_bytes_;
-  std::vector<Block> blocks_;
-  // What all the bounds start with, and the next bytes of each, so that a search reads little
-  // memory.
-  std::string_view shared_start_;
-  std::vector<uint64_t> next_bytes_;
+  std::vector<std::string_view> bounds_;
+  std::string_view shared_start_;     // Of all the bounds
+  std::vector<Mark> marks_;           // One for each block, then some for the end of the last
+  std::vector<uint64_t> group_ends_;  // The last next_bytes of each group of marks
 
   BlockPlace filter_place_;
   Lazy<std::string> filter_;  // Scans never need it

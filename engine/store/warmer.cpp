@@ -27,9 +27,11 @@ constexpr size_t kWarmBatchBytes = size_t{64} << 10;
 // The reading in of one space, a slice at a time, by any number of threads.
 class Warmer::Reading {
  public:
-  Reading(Space space, HotTable& table) : space_(space), table_(table) {}
+  Reading(Space space, uint64_t bytes, HotTable& table)
+      : space_(space), bytes_(bytes), table_(table) {}
 
   void start(std::unique_ptr<StoreSnapshot> snapshot) {
+    table_.expect(estimate_keys(*snapshot));
     const std::vector<KeyRange> parts = snapshot->partition(space_, kWarmParts);
     const std::lock_guard guard(mutex_);
     snapshot_ = std::move(snapshot);
@@ -57,6 +59,18 @@ class Warmer::Reading {
   }
 
  private:
+  size_t estimate_keys(const StoreSnapshot& snapshot) const {
+    constexpr size_t kStoredBytesPerKey = 12;  // Beside its own and its value's
+    size_t keys = 0;
+    size_t bytes = 0;
+    snapshot.scan(space_, {}, [&](std::string_view key, std::string_view value) {
+      ++keys;
+      bytes += kStoredBytesPerKey + key.size() + value.size();
+      return bytes < kWarmBatchBytes;
+    });
+    return bytes < kWarmBatchBytes ? keys : keys * bytes_ / bytes;
+  }
+
   // Returns whether any keys are left, and makes the range just those.
   bool read_start_of(KeyRange& keys) const try {
     const Sequence as_of = snapshot_->sequence();
@@ -84,6 +98,7 @@ class Warmer::Reading {
   }
 
   const Space space_;
+  const uint64_t bytes_;
   HotTable& table_;
   std::mutex mutex_;
   std::condition_variable slice_read_;
@@ -118,7 +133,7 @@ void Warmer::review(Space space, History& history) {
   if (size > earned) return;
   history = {.misses_before_helping = size / kHelpedBytesPerMiss,
              .warmed = true,
-             .reading = std::make_shared<Reading>(space, table_)};
+             .reading = std::make_shared<Reading>(space, size, table_)};
   worker_.post([this, space, reading = history.reading] { warm(space, *reading); });
 }
 
