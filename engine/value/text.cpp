@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <cstring>
 #include <new>
 
 #include "engine/support/error.h"
@@ -22,13 +23,24 @@ void check_longest_size(size_t size) {
   }
 }
 
+// realloc() passes over the allocator's quick lists, which have the small blocks.
+void* move_text(Text* text, size_t bytes) {
+  constexpr size_t kLargestQuickBlock = 1024;
+  if (bytes > kLargestQuickBlock) return std::realloc(text, bytes);
+  void* const memory = std::malloc(bytes);
+  if (memory == nullptr) return nullptr;
+  std::memcpy(memory, text, sizeof(Text) + text->capacity);
+  std::free(text);
+  return memory;
+}
+
 Text* reallocate_text(Text* text, size_t capacity) {
   // The allocator rounds sizes up anyway; the slack is free room to append.
   capacity = std::min(capacity | 15, kMaxStringSize);
   const size_t bytes = bytes_for(capacity);
   const size_t growth = text == nullptr ? bytes + kBlockOverhead : capacity - text->capacity;
   charge_memory(growth);
-  void* memory = text == nullptr ? std::malloc(bytes) : std::realloc(text, bytes);
+  void* memory = text == nullptr ? std::malloc(bytes) : move_text(text, bytes);
   if (memory == nullptr) {
     refund_memory(growth);
     throw std::bad_alloc();

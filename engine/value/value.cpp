@@ -87,6 +87,10 @@ void Value::release() noexcept {
 }
 
 void Value::assign(std::string_view text) {
+  if (text.size() <= sizeof word_) {
+    return overwrite(pack_bytes(text.data(), text.size()),
+                     tag_of(Kind::ShortString) | uint64_t{text.size()} << kSizeShift);
+  }
   if (kind() == Kind::LongString && text.size() > kMaxShortSize) {
     Text* own = long_text();
     // A far larger buffer is let go, so that one big item does not pin its memory for good.
