@@ -77,10 +77,10 @@ BackupSize back_up(Connection& connection, OsAccess& os, const std::string& dest
   return size;
 }
 
-void restore(OsAccess& os, const std::string& source, const std::string& folder) {
+void restore(OsAccess& os, const std::string& source, const std::string& place) {
   BackupFolder backup(os, source);
   const BackupContents contents = backup.read_contents();
-  DatabaseDraft draft(folder);
+  DatabaseDraft draft(place);
   EntryStreamReader stream;
   for (const std::string& name : contents.parts) {
     stream.add(backup.read_part(name));

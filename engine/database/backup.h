@@ -17,8 +17,8 @@ struct BackupSize {
 // earlier backup of it. That one stays usable until this one is whole. Throws Error or Interrupted.
 BackupSize back_up(Connection& connection, OsAccess& os, const std::string& destination);
 
-// Makes a database from a backup, in a folder of this process that is missing or empty. If it
-// throws Error, or is killed, it leaves no database.
-void restore(OsAccess& os, const std::string& source, const std::string& folder);
+// Makes a database from a backup, at a URL or in a folder of this process that is missing or empty.
+// If it throws Error, or is killed, it leaves no database.
+void restore(OsAccess& os, const std::string& source, const std::string& place);
 
 }  // namespace plectrum

@@ -8,6 +8,7 @@
 #include "engine/database/database.h"
 #include "engine/database/database_folder.h"
 #include "engine/database/records.h"
+#include "engine/postgres/server.h"
 #include "engine/store/embedded_store.h"
 
 namespace plectrum {
@@ -21,10 +22,19 @@ bool holds_triggers(const Change& entry) {
 }  // namespace
 
 DatabaseDraft::DatabaseDraft(const std::string& place) {
-  if (!DatabaseFolder::holds_database(place)) folder_ = std::make_unique<DatabaseFolder>(place, 0);
+  if (postgres::is_url(place)) {
+    server_ = std::make_unique<postgres::Server>(place, postgres::Opening::Draft);
+    store_ = server_->open_store();
+  } else {
+    start_in_folder(place);
+  }
+}
+
+void DatabaseDraft::start_in_folder(const std::string& path) {
+  if (!DatabaseFolder::holds_database(path)) folder_ = std::make_unique<DatabaseFolder>(path, 0);
   if (!folder_ || !folder_->is_new()) {
     throw Error(fmt::format(
-        "'{}' is already a database, and was left alone; name a new or empty folder", place));
+        "'{}' is already a database, and was left alone; name a new or empty folder", path));
   }
   absl::Cleanup undo = [&] { folder_->abandon_making(); };
   store_ = open_embedded_store({.folder = folder_->store_path(), .create = true});
@@ -35,7 +45,12 @@ DatabaseDraft::~DatabaseDraft() {
   ingest_.reset();
   database_.reset();
   store_.reset();
-  if (!is_finished_) folder_->abandon_making();
+  if (is_finished_) return;
+  try {
+    folder_ ? folder_->abandon_making() : server_->abandon_draft();
+  } catch (const StorageError&) {
+    // What is left is no database, and the next to come there throws it away.
+  }
 }
 
 // A space at a time, so that the small ones get no table of their own.
@@ -43,7 +58,7 @@ void DatabaseDraft::add(const Change& entry) {
   if (std::exchange(space_, entry.space) != entry.space) end_filling();
   if (!ingest_) ingest_ = store_->begin_ingest();
   ingest_->add(entry);
-  if (holds_triggers(entry)) folder_->raise_format(kFormatWithTriggers);
+  if (folder_ && holds_triggers(entry)) folder_->raise_format(kFormatWithTriggers);
 }
 
 void DatabaseDraft::end_filling() {
@@ -61,7 +76,7 @@ void DatabaseDraft::finish() {
   database_.reset();
   store_.reset();
   is_finished_ = true;
-  folder_->finish_making();
+  folder_ ? folder_->finish_making() : server_->finish_draft();
 }
 
 }  // namespace plectrum

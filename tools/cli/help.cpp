@@ -183,7 +183,8 @@ backup copies the whole database, as it is at one moment, to the folder DEST,
 while users go on working. If DEST has an earlier backup, only what has changed
 is written, and the earlier one stays usable until the new one is whole.
 
-restore makes a database from a backup. DIR must be new or empty.
+restore makes a database from a backup. DIR, a folder or a postgresql:// URL,
+must be new or empty.
 
 verify checks every checksum and index, and names whatever is damaged.
 

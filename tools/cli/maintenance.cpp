@@ -6,6 +6,7 @@
 #include "engine/database/backup.h"
 #include "engine/database/database_folder.h"
 #include "engine/database/verify.h"
+#include "engine/postgres/address.h"
 #include "engine/support/error.h"
 #include "engine/support/os_access.h"
 #include "tcl/session/session.h"
@@ -51,9 +52,9 @@ void run_verify(tcl::Session& session) {
   session.console().print_line(fmt::format("No damage in {}.", describe_contents(found)));
 }
 
-void run_restore(const std::string& source, const std::string& folder) {
-  restore(*make_local_os_access(), source, folder);
-  print_to_stdout(fmt::format("Restored {} to {}.\n", source, folder));
+void run_restore(const std::string& source, const std::string& place) {
+  restore(*make_local_os_access(), source, place);
+  print_to_stdout(fmt::format("Restored {} to {}.\n", source, postgres::without_password(place)));
 }
 
 }  // namespace plectrum::tools

@@ -22,6 +22,6 @@ void run_backup(tcl::Session& session, const std::string& destination);
 void run_verify(tcl::Session& session);
 
 // It needs no session, since it makes a database that nobody is using.
-void run_restore(const std::string& source, const std::string& folder);
+void run_restore(const std::string& source, const std::string& place);
 
 }  // namespace plectrum::tools
