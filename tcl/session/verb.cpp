@@ -19,6 +19,7 @@ VerbGroup device_verbs();
 VerbGroup session_verbs();
 VerbGroup user_verbs();
 VerbGroup grant_verbs();
+VerbGroup sql_view_verbs();
 VerbGroup help_verbs();
 
 std::span<const VerbGroup> verb_groups() {
@@ -38,6 +39,7 @@ std::span<const VerbGroup> verb_groups() {
       session_verbs(),     //
       user_verbs(),        //
       grant_verbs(),       //
+      sql_view_verbs(),    //
       help_verbs(),        //
   };
   return groups;
