@@ -93,7 +93,8 @@ const Expression& SymbolTable::expand_name(const Expression& expression) {
     meaning = mention(*meaning, false).meaning;
   }
   throw Fault{std::max(expression.where, statement_), "B122",
-              fmt::format("{} is equated to itself", expression.text)};
+              fmt::format("{} is equated to itself, or through over {} others", expression.text,
+                          kMaxEquateChain - 1)};
 }
 
 std::optional<Literal> SymbolTable::literal(const Expression& expression) {

@@ -5,6 +5,7 @@
 
 #include "basic/device/screen.h"
 #include "engine/support/display_width.h"
+#include "engine/support/memory_quota.h"
 
 namespace plectrum::basic {
 namespace {
@@ -111,6 +112,7 @@ void FieldEditor::start_editing() {
   replacing_ = !replacing_;
   if (std::exchange(editing_, true)) return;
   if (std::exchange(untouched_, false) && rules_.editable) {
+    check_memory(rules_.editable->size() * sizeof(std::string));
     for (std::string_view rest = *rules_.editable; !rest.empty();) {
       rest.remove_prefix(characters_.emplace_back(first_character(rest)).size());
     }

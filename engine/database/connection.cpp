@@ -9,6 +9,7 @@
 #include "engine/database/bulk_load.h"
 #include "engine/database/confinement.h"
 #include "engine/database/database.h"
+#include "engine/database/disk_reserve.h"
 #include "engine/database/file_changes.h"
 #include "engine/database/file_finder.h"
 #include "engine/database/folder_file.h"
@@ -39,7 +40,8 @@ struct Connection::State {
         access(catalog, interrupt, compile_index),
         md(catalog.master_dictionary(kFirstAccount)),
         locks(catalog, interrupt),
-        firing(access) {}
+        firing(access),
+        disk(owner.folder()) {}
 
   bool in_transaction() { return access.transaction().depth() > 0; }
 
@@ -79,6 +81,7 @@ struct Connection::State {
 
   void write(const File& file, std::string_view id, MaybeItem item, bool unlocks = false) {
     if (confinement != nullptr) check_may_write(file);
+    if (item && !file.section().is_folder()) disk.take(id.size() + item->size());
     if (file.section().has_triggers && !is_set_aside) [[unlikely]] {
       return write_with_triggers(file, id, item);
     }
@@ -153,6 +156,7 @@ struct Connection::State {
   std::shared_ptr<Section> md;
   SessionLocks locks;
   TriggerFiring firing;
+  DiskReserve disk;
   bool is_set_aside = false;  // Within outside_transaction()
   FolderItems folders;
   Confinement* confinement = nullptr;

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/support/memory_quota.h"
 #include "tcl/query/pages.h"
 
 namespace plectrum::tcl {
@@ -36,8 +37,8 @@ class ColumnLayout {
     bool cuts_at_blanks;
     bool totalled;
 
-    size_t next_value = 0;                // In the text being written
-    std::vector<std::string_view> lines;  // Of the value being written
+    size_t next_value = 0;                  // In the text being written
+    ChargedVector<std::string_view> lines;  // Of the value being written
   };
 
   static void fold(std::string_view element, Place& place);

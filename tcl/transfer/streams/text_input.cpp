@@ -83,7 +83,13 @@ void TextInput::read_more() {
         fmt::format("{}: a row is longer than 2 GB; is a quote not closed?", input_.name()));
   }
   const size_t wanted = std::max(kTextChunkBytes, std::bit_floor(pending_.size()));
-  check_memory(pending_.size() + 2 * wanted);
+  try {
+    check_memory(pending_.size() + 2 * wanted);
+  } catch (const Error& error) {
+    throw Error(error.message(),
+                fmt::format("{}: a row is too long, perhaps as a quote is not closed: {}",
+                            input_.name(), error.what()));
+  }
   bytes_.clear();
   at_end_ = input_.read(wanted, bytes_) < wanted;
   pending_.reserve(pending_.size() + bytes_.size() + TextChunk::kPadding);

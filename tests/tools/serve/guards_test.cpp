@@ -292,6 +292,40 @@ BOOST_AUTO_TEST_CASE(bodies_are_limited) {
   });
 }
 
+BOOST_AUTO_TEST_CASE(headers_are_limited_and_must_frame_the_body_in_one_way) {
+  serve();
+  const std::string get = "api GET /v1/items/ORDERS/1007 ";
+  const std::string put = "api PUT /v1/items/ORDERS/1 -d {} ";
+  check({
+      {get + "-H \"X: $(printf %060000d 0)\"", 200, ""},
+      {get + "-H \"X: $(printf %070000d 0)\"", 431, ""},
+      {"api GET /v1/items/ORDERS/$(printf %070000d 0)", 414, ""},
+      {"api GET /v1/items/ORDERS/$(printf %016384d 0 | sed s/0/%2F/g)", 404, "not_found"},
+      {put + "-H 'Transfer-Encoding: gzip'", 400, "bad_request"},
+      {put + "-H 'Content-Length: 2' -H 'content-length: 3'", 400, "bad_request"},
+  });
+}
+
+BOOST_AUTO_TEST_CASE(connections_are_limited) {
+  serve();
+  write("crowd", R"sh(read -r _ _ url < started
+    for i in $(seq 512); do exec {last}<> "/dev/tcp/127.0.0.1/${url##*:}"; done
+    printf 'GET /v1/health HTTP/1.1\r\n\r\n' >&$last; head -c 15 <&$last
+    curl -q -s --noproxy '*' "$url/v1/health" || echo ', and no more')sh");
+  BOOST_TEST(succeeds("bash crowd") == "HTTP/1.1 200 OK, and no more\n");
+  wait_until("api GET /v1/health");
+}
+
+BOOST_AUTO_TEST_CASE(memory_is_limited) {
+  expose("HOG", kTouch + std::string("X = 'ab'; LOOP WHILE 1 DO X = X:X REPEAT"));
+  serve("--session-memory 16M");
+  check({
+      {"call HOG", 500, "would go over its 16 MB of memory"},
+      {"query 'COUNT PRODUCTS'", 200, "8"},
+  });
+  BOOST_TEST(succeeds("plectrum -c LIST-LOCKS -c 'COUNT PRODUCTS'") == "8 items counted.\n");
+}
+
 BOOST_AUTO_TEST_CASE(time_is_limited) {
   expose("SPIN", kTouch + std::string("BREAK OFF\nLOOP WHILE 1 DO REPEAT"));
   expose("DOZE", kTouch + std::string("SLEEP 1000"));

@@ -1,0 +1,167 @@
+// Each limit of docs/limits.md, from just within it and just past it.
+#include <fmt/core.h>
+
+#include <boost/test/unit_test.hpp>
+
+#include "tests/tools/many_users_fixture.h"
+
+namespace plectrum::test {
+namespace {
+
+struct Boundary {
+  int64_t most;         // The largest $N with which the script succeeds
+  const char* refusal;  // A part of what it says with one more
+  const char* script;
+  bool is_costly_within = false;  // So only the refusal is tried
+};
+
+// `rep COUNT TEXT` repeats a text, and `each FROM TO FORMAT` prints a line for each number, and
+// the one after it. `bas` runs the program on its input. `item FILE ID` stores its input.
+constexpr const char* kBoundaryTools = R"(
+rep() { awk -v n="$1" -v s="$2" 'BEGIN { for (; n > 0; n = int(n / 2)) { if (n % 2) printf "%s", s; s = s s } }'; }
+each() { awk -v a="$1" -v b="$2" -v f="$3" 'BEGIN { for (i = a; i <= b; ++i) printf f "\n", i, i + 1 }'; }
+bas() { cat > p && plectrum run "$@" p; }
+item() { rm -rf i; mkdir i && cat > "i/$2" && plectrum load "$1" i; }
+program() { item BP "$1" && plectrum -c "BASIC BP $1" -c "CATALOG BP $1"; }
+)";
+
+void check_boundaries(std::initializer_list<Boundary> boundaries) {
+  for (const Boundary& boundary : boundaries) {
+    for (const int64_t number : {boundary.most, boundary.most + 1}) {
+      const bool is_within = number == boundary.most;
+      if (is_within && boundary.is_costly_within) continue;
+      ManyUsersFixture users;
+      const ProcessResult result = users.sh(
+          fmt::format("{}{}N={}\n{}", cap_on_memory(), kBoundaryTools, number, boundary.script));
+      BOOST_TEST((is_within ? result.status == 0
+                            : result.status == 1 && mentions(result.errors, boundary.refusal)),
+                 boundary.script << "\nwith " << number << " exited " << result.status << ": "
+                                 << result.errors.substr(0, 300));
+      users.teardown();
+    }
+  }
+}
+
+BOOST_AUTO_TEST_SUITE(limits)
+
+BOOST_AUTO_TEST_CASE(of_data) {
+  check_boundaries({
+      {1 << 30, "longer than the limit of 1073741824", R"sh(echo "X = SPACE($N)" | bas)sh", true},
+      {1 << 30, "longer than the limit", R"sh(echo "X = ''; X<$N + 1> = ''" | bas)sh", true},
+      {16384, "the limit is 16384",
+       R"sh(echo "OPEN 'MD' ELSE STOP
+                  WRITE 'X' ON SPACE($N)" | bas)sh"},
+      {16384, "the limit is 16384", R"sh(echo "ID,A
+$(rep $N x),1" | plectrum load --format csv F -)sh"},
+      {255, "too long for a file name",
+       R"sh(printf 'ID,A\n%s,1\n' $(rep $N x) | plectrum load --format csv F - &&
+            plectrum dump --format folder F out)sh"},
+      {255, "1 to 255 bytes", R"sh(plectrum -c "CREATE-FILE $(rep $N F)")sh"},
+      {255, "1 to 255 bytes", R"sh(plectrum -c "CREATE-ACCOUNT $(rep $N A)")sh"},
+      {64, "Q items",
+       R"sh(each 1 $N '{"@ID":"F%d","@RECORD":["Q","","F%d"]}' | plectrum load MD - &&
+            plectrum -c "CREATE-FILE F$((N + 1))" -c 'COUNT F1')sh"},
+      {100'000, "more than 100000 digits", R"sh(echo "X = STR(1, $N - 1) * 10" | bas)sh"},
+      {1'000'000, "at most 1000000 columns", R"sh(echo "X = FMT(1, 'L#$N')" | bas)sh"},
+      {200, "nested over 200 deep",
+       R"sh(echo "X = JSONTYPE(STR('[', $N):STR(']', $N))
+                  IF STATUS() THEN STOP JSONERROR()" | bas)sh"},
+      {10'000, "nested over 10000 deep",
+       R"sh(echo "FOR I = 1 TO $N; TRANSACTION START; NEXT I" | bas)sh"},
+      {16, "over 16 deep",
+       R"sh(echo "SUBROUTINE T(A, B, C, ID, D, E)
+                  OPEN 'F' TO F ELSE STOP
+                  IF ID < $N THEN WRITE '' ON F, ID + 1
+                  RETURN" | program T &&
+            plectrum -c 'CREATE-FILE F' -c 'CREATE-TRIGGER F AFTER WRITE T' && echo x | item F 1)sh"},
+  });
+}
+
+BOOST_AUTO_TEST_CASE(of_running_programs) {
+  check_boundaries({
+      {50'000'000, "at most 50000000 elements", R"sh(echo "N = $N; DIM A(N)" | bas)sh", true},
+      {100'000, "nested over 100000 deep",
+       R"sh(printf 'SUBROUTINE S(N)\nIF N > 1 THEN CALL S(N - 1)\nRETURN\n' | program S &&
+            echo "CALL S($N - 1)" | bas)sh"},
+      {1'000'000, "nested over 1000000 deep",
+       R"sh(printf 'I = 0\n1 I = I + 1\nIF I <= %d THEN GOSUB 1\n' $N | bas)sh"},
+      {200, "over 200 levels",
+       R"sh(printf 'GET(ARG.) N ELSE STOP\nIF N > 1 THEN EXECUTE "P ":N - 1\n' | program P &&
+            plectrum -c "P $N")sh"},
+      {200, "over 200 levels",
+       R"sh(each 1 $((N - 1)) '{"@ID":"P%d","@RECORD":["PA","P%d"]}' |
+            sed "s/\"P$N\"/\"WHO\"/" | plectrum load MD - && plectrum -c P1)sh"},
+      {500, "over 500 deep",
+       R"sh(echo "SUBROUTINE S(R, N)
+                  R = 1; IF N > 2 THEN R = LEN(ITEMTOJSON('F', 1, N - 1))
+                  RETURN" | program S &&
+            plectrum -c 'CREATE-FILE F' -c 'DEFINE-FIELD F N 1' -c "DEFINE-FIELD F A EVAL 'SUBR(\"S\", N)'" &&
+            echo 'PH
+A' | item 'DICT F' @ && echo "X = ITEMTOJSON('F', 1, $N)" | bas)sh"},
+      {10, "list", R"sh(echo "N = $N; SELECT 'A' TO $N" | bas --dialect universe)sh"},
+      {255, "255", R"sh(echo "PRINTER ON; PRINT ON $N 1" | bas)sh"},
+      {1 << 20, "record", R"sh(plectrum -c "T-ATT t.tap $N")sh"},
+  });
+}
+
+BOOST_AUTO_TEST_CASE(of_compiling) {
+  check_boundaries({
+      {2'000'000, "the most is 2000000 lines", R"sh(yes '' | head -n $N | bas)sh", true},
+      {100, "nested over 100 deep",
+       R"sh(for i in $(seq $N); do echo "INCLUDE I$((i + 1))" > I$i; done
+            echo 'X = 1' > I$N; echo 'INCLUDE I1' | bas)sh"},
+      {100, "stand for too much text",
+       R"sh({ each 1 $N '$DEFINE W%d W%d'; echo 'W1 = 1'; } | bas)sh"},
+      {20, "stand for too much text",
+       R"sh({ echo "\$DEFINE W '$(rep 999997 x)'"; each 1 $N 'X = W'; } | bas)sh"},
+      {99, "99", R"sh({ each 1 $N 'EQU W%d TO W%d' | tac; echo 'W1 = 1'; } | bas)sh"},
+      {500, "nested over 500 deep",
+       R"sh(echo "X = $(rep $((N - 1)) '(')1$(rep $((N - 1)) ')')" | bas)sh"},
+      {500, "nested over 500 deep",
+       R"sh({ each 1 $N 'LOOP'; each 1 $N 'UNTIL 1 DO REPEAT'; } | bas)sh"},
+      {2000, "over 2000 operators", R"sh(echo "Y = 1; X = Y$(rep $((N - 1)) +Y)" | bas)sh"},
+      {100'000, "over 100000 operations", R"sh(echo "Y = 1; X = -Y$(rep $((N - 1)) :-Y)" | bas)sh"},
+      {65'535, "over 65535 operands", R"sh(echo "DATA 1$(rep $((N - 1)) ,1)" | bas)sh"},
+      {50'000'000, "at most 50000000 elements",
+       R"sh(echo "DIM A(2), B($((N - 2)))" > p; plectrum check p)sh"},
+      {250, "over 500 parts",
+       R"sh(printf '10 let x = 1%s\n20 end\n' "$(rep $((N - 1)) +1)" | bas --dialect multics)sh"},
+  });
+}
+
+BOOST_AUTO_TEST_CASE(of_commands_and_queries) {
+  check_boundaries({
+      {100'000, "the most is 100000", R"sh(printf 'PQ\nS%d\n' $N | item MD P && plectrum -c P)sh"},
+      {4 << 20, "past 4 MB", R"sh(echo "PQ
+H$(rep $((N - 1)) x)" | item MD P && plectrum -c P)sh"},
+      {10'000, "over 10000",
+       R"sh(printf 'PQ\nS2\n1 IFN A2 = %d X\nS2\n+1\n[] 1\n' $((N - 1)) | item MD P && plectrum -c 'P 0')sh"},
+      {100, "more than 100 deep",
+       R"sh(plectrum -c "COUNT MD WITH $(rep $N '( ') @ID = 'X' $(rep $N ') ')")sh"},
+      {32, "too many others",
+       R"sh(each 1 $N '{"@ID":"P%d","@RECORD":["PH","P%d"]}' | sed "s/P$((N + 1))/ID-SUPP/" |
+            plectrum load --dict F - && plectrum -c 'LIST F P1')sh"},
+      {10'000, "too many others",
+       R"sh(printf 'PH\nID-SUPP\n' | item 'DICT F' P && plectrum -c "LIST F$(rep $N ' P')")sh"},
+      {1000, "up to 1000", R"sh(printf 'LIST-LABEL MD\n1,1,0,0,%d,1\n' $N | plectrum)sh"},
+      {10'000, "0 to 10000",
+       R"sh(plectrum -c 'CREATE-FILE F' -c "DEFINE-FIELD F A 1 FMT '${N}L'")sh"},
+      {64, "more than 64 deep",
+       R"sh(each 1 $N '{"@ID":"A%d","@RECORD":["I","A%d","","","9L"]}' | sed "s/A$((N + 1))/1/" |
+            plectrum load --dict F - && plectrum -c 'LIST F A1')sh"},
+      {1000, "more than 1000 operations",
+       R"sh(printf '{"@ID":"A","@RECORD":["A","1","","","","","","F;1%s","L","9"]}' "$(rep $N ';1;+')" |
+            plectrum load --dict F - && plectrum -c 'LIST F A')sh"},
+      {50, "more than 50 deep",
+       R"sh(printf '{"@ID":"A","@RECORD":["A","1","","","","","","A;%s1%s","L","9"]}' "$(rep $((N - 1)) '(')" "$(rep $((N - 1)) ')')" |
+            plectrum load --dict F - && plectrum -c 'LIST F A')sh"},
+      {32'767, "1 to 32767", R"sh(plectrum -c "TERM $N,$N")sh"},
+      {9997, "9997", R"sh({ echo "ID$(each 1 $N ',C%d' | tr -d '\n')"; echo "K$(rep $N ,)"; } |
+                          plectrum load --format csv F -)sh"},
+  });
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace
+}  // namespace plectrum::test

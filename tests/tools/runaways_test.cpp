@@ -1,0 +1,174 @@
+// Programs that take without end. Each must fail alone, while another user stays logged on.
+#include <fmt/core.h>
+
+#include <boost/test/unit_test.hpp>
+#include <csignal>
+
+#include "tests/tools/many_users_fixture.h"
+
+namespace plectrum::test {
+namespace {
+
+constexpr const char* kOverQuota = "this session would go over its 16 MB of memory";
+
+struct RunawayFixture : ManyUsersFixture {
+  // Its shell is the first command, and so gives the host its limits.
+  PseudoTerminal& start_bystander(const std::string& limits = "") {
+    PseudoTerminal& user = start_shell(cap_on_memory() + limits + "\nexec $0");
+    enter(user, "CREATE-FILE STOCK");
+    return user;
+  }
+
+  int64_t megabytes_of_host(const std::string& measure) {
+    const std::string status = os->read_file("/proc/" + host_process() + "/status");
+    return std::stoll(status.substr(status.find(measure) + measure.size() + 1)) / 1024;
+  }
+};
+
+constexpr const char* kHoarders[] = {
+    "X = 'ab'; LOOP WHILE 1 DO X = X:X REPEAT",
+    "X = ''; LOOP WHILE 1 DO X<-1> = SPACE(999) REPEAT",
+    "DIM A(500000); FOR I = 1 TO 500000; A(I) = SPACE(200); NEXT I",
+    "N = 40000000; DIM A(N)",
+    "DIM A(500000); FOR I = 1 TO 500000; SELECT 'A' TO A(I); NEXT I",
+    "CALL DEEPER",
+    "X = SPACE(900000000)",
+    "X = ''; X<900000000> = 1",
+    "X = CHANGE(SPACE(30000), ' ', SPACE(30000))",
+    "X = SORT(STR(@AM, 4000000))",
+    "SELECT STR(@AM, 4000000)",
+    "X = FMTS(STR('1':@VM, 900), 'L#999999')",
+    "HEADING STR(\"'L'\", 1000000)",
+    "I = 0; LOOP WHILE 1 DO I = I + 1; WRITE SPACE(999) ON F, I REPEAT",
+    "TRANSACTION START; LOOP WHILE 1 DO WRITE SPACE(9999) ON F, 1 REPEAT",
+    "I = 0; LOOP WHILE 1 DO\nI = I + 1; READU X FROM F, I:SPACE(99) ELSE NULL\nREPEAT",
+    "LOOP WHILE 1 DO DATA SPACE(999) REPEAT",
+    "EXECUTE 'WHO' STACKING STR(@AM, 4000000)",
+    "EXECUTE 'DISPLAY ':STR('a ', 2000000)",
+    "PRINTER ON; LOOP WHILE 1 DO PRINT SPACE(9999) REPEAT",
+    "OPENSEQ '/dev/zero' TO Z ELSE STOP\nREADSEQ X FROM Z ELSE STOP",
+};
+
+BOOST_FIXTURE_TEST_SUITE(runaways, RunawayFixture)
+
+BOOST_AUTO_TEST_CASE(one_that_hoards_memory_is_rolled_back_and_unlocked) {
+  PseudoTerminal& bystander = start_bystander();
+  catalog("DEEPER", "SUBROUTINE DEEPER\nDIM A(9999)\nCALL DEEPER\nRETURN\n");
+  for (const std::string hoarder : kHoarders) {
+    write("hog",
+          fmt::format("{}TRANSACTION START\nWRITE 'lost' ON F, 'BOLT'\n{}\n", kOpenStock, hoarder));
+    const ProcessResult result = sh("plectrum --session-memory 16M run hog");
+    BOOST_TEST((result.status == 1 && mentions(result.errors, kOverQuota)),
+               hoarder << " exited " << result.status << ": " << result.errors.substr(0, 300));
+    BOOST_TEST(take("BOLT") == "none", hoarder);
+  }
+  BOOST_TEST(mentions(enter(bystander, "COUNT STOCK"), "0 items counted"));
+  if (!kHasSanitizer) BOOST_TEST(megabytes_of_host("VmHWM") < 400);
+}
+
+BOOST_AUTO_TEST_CASE(the_error_says_where_and_the_session_goes_on) {
+  PseudoTerminal& user = start_shell("PLECTRUM_SESSION_MEMORY=16M exec $0");
+  catalog("DEEPER", "SUBROUTINE DEEPER\nDIM A(9999)\nCALL DEEPER\nRETURN\n");
+  catalog("HOG", "CALL DEEPER\n");
+  catalog("TALK", "LOOP WHILE 1 DO PRINT SPACE(9999) REPEAT\n");
+  catalog("BOSS",
+          "EXECUTE 'HOG (A'\nX = SPACE(9000000); X = ''\n"
+          "EXECUTE 'TALK (A' CAPTURING X\n");
+  const std::string said = enter(user, "BOSS (A");
+  BOOST_TEST(mentions(said, std::string("BP/DEEPER:3:1: error: [B28] ") + kOverQuota), said);
+  BOOST_TEST(mentions(said, "BP/TALK:1:"), said);
+  BOOST_TEST(!mentions(said, "BP/BOSS:2:"), said);
+
+  catalog("FITS", "FOR I = 1 TO 20; X = SPACE(7000000 + I); NEXT I\nPRINT 'fits'\n");
+  BOOST_TEST(mentions(enter(user, "FITS"), "fits"));
+}
+
+BOOST_AUTO_TEST_CASE(the_quota_holds_for_queries_loads_input_and_the_classic_basics) {
+  start_bystander();
+  const std::string small = "plectrum --session-memory 16M ";
+  succeeds(R"(echo '{"@ID":"1","@RECORD":[]}' | plectrum load STOCK -)");
+  fails(small + "-c 'LIST STOCK EVAL \"SPACE(99999999)\"'", kOverQuota);
+  fails("head -c 40M /dev/zero | tr '\\0' y > row; " + small + "load --format csv STOCK row",
+        "row: a row is too long, perhaps as a quote is not closed: " + std::string(kOverQuota));
+  fails(small + "< row", kOverQuota);
+  write("classic", "10 dim a(5000,5000)\n20 let a(1,1) = 1\n30 end\n");
+  fails(small + "run --dialect multics classic", "16 MB of memory");
+}
+
+BOOST_AUTO_TEST_CASE(endless_messages_are_not_all_kept) {
+  catalog("MOAN", "FOR I = 1 TO 99; PUT(MSG.) 'A', SPACE(1000000); NEXT I\nPUT(MSG.) 'LAST'\n");
+  write("boss", "EXECUTE 'MOAN' RETURNING X\nN = DCOUNT(X, @AM)\nCRT N:' ':X<N>:\n");
+  BOOST_TEST(succeeds("plectrum run boss") == "68 LAST");
+}
+
+// Each level runs a query whose field calls BASIC, and the last compiles the deepest of programs.
+BOOST_AUTO_TEST_CASE(the_deepest_nesting_fits_the_stack) {
+  PseudoTerminal& bystander = start_bystander("ulimit -s 8192");
+  catalog("DEEPEST", "X = " + std::string(490, '(') + '1' + std::string(490, ')') + '\n');
+  catalog(
+      "FIELD",
+      "SUBROUTINE FIELD(R)\nCOMMON /C/ N\nN = N + 1; R = 1\n"
+      "IF N < 198 THEN EXECUTE 'SELECT STOCK WITH DEEP BY @ID' ELSE EXECUTE 'BASIC BP DEEPEST'\n"
+      "RETURN\n");
+  succeeds(R"sh(echo '{"@ID":"1","@RECORD":[]}' | plectrum load STOCK - &&
+                plectrum -c "DEFINE-FIELD STOCK DEEP EVAL 'SUBR(\"FIELD\")'")sh");
+  BOOST_TEST(mentions(succeeds("plectrum -c 'COUNT STOCK WITH DEEP'"), "'DEEPEST' compiled."));
+  BOOST_TEST(mentions(enter(bystander, "WHO"), "0 MAIN"));
+}
+
+BOOST_AUTO_TEST_CASE(one_that_opens_files_without_end_leaves_some_for_others) {
+  PseudoTerminal& bystander = start_bystander("ulimit -n 128");
+  write("text", "a line\n");
+  const std::string hoard =
+      "DIM A(999); FOR I = 1 TO 999\nOPENSEQ 'text' TO A(I) ON ERROR EXIT ELSE EXIT\nNEXT I\n"
+      "CRT 'opened ':I - 1:'.'\n";
+  for (int i = 0; i < 3; ++i) {
+    const PseudoTerminal& hog = start_program(hoard, "INPUT X\n");
+    BOOST_TEST((i > 0 || mentions(hog.output(), "opened 32.")), hog.output());
+    if (i == 0) BOOST_TEST(take("BOLT") == "none");
+  }
+  // Users take what the files have left, until only the store's are free.
+  wait_until([&] {
+    PseudoTerminal& newcomer = start("exec $0 -c 'DISPLAY let in.' -c 'SH cat'");
+    newcomer.expect("\n");
+    return mentions(newcomer.output(), "cannot take another user");
+  });
+  BOOST_TEST(mentions(enter(bystander, "CREATE-FILE MORE"), "MORE created"));
+  terminals.erase(std::next(terminals.begin()), terminals.end());
+  wait_until([&] { return sh("plectrum -c 'COUNT MORE'").status == 0; });
+}
+
+BOOST_AUTO_TEST_CASE(a_client_that_stops_reading_holds_up_nobody) {
+  PseudoTerminal& bystander = start_bystander();
+  catalog("NOISY",
+          "SUBROUTINE NOISY(A, B, C, ID, D, E)\n"
+          "IF ID = 'LOUD' THEN LOOP WHILE 1 DO PRINT SPACE(9999) REPEAT\nRETURN\n");
+  enter(bystander, "CREATE-TRIGGER STOCK AFTER WRITE NOISY");
+  start_program("", "WRITE 1 ON F, 'LOUD'\n").signal(SIGSTOP);
+  write("quiet", std::string(kOpenStock) + "WRITE 'written' ON F, 'BOLT'\n");
+  succeeds("plectrum run quiet");
+  BOOST_TEST(take("BOLT") == "written");
+}
+
+// In a small file system that only this test can see.
+BOOST_AUTO_TEST_CASE(
+    one_that_writes_without_end_is_stopped_before_the_disk_is_full,
+    *boost::unit_test::precondition([](auto) {
+      return run_process({{"sh", "-c", "unshare -Urm mount -t tmpfs none /tmp"}, "/"}).status == 0;
+    })) {
+  write("hog", std::string(kOpenStock) +
+                   "I = 0; LOOP WHILE 1 DO I = I + 1; WRITE SPACE(99999) ON F, I REPEAT\n");
+  write("script", R"(mkdir disk && mount -t tmpfs -o size=256m none disk || exit
+    export PLECTRUM_DB=disk/db
+    plectrum -c 'CREATE-FILE STOCK' -c 'SH plectrum run hog; true' -c 'CREATE-FILE NOTES' \
+      -c 'SH plectrum -c "CLEAR-FILE STOCK"' -c 'COUNT STOCK')");
+  const ProcessResult result = sh("unshare -Urm sh script");
+  BOOST_TEST(mentions(result.errors, "hog:2:"), result.errors);
+  BOOST_TEST(mentions(result.errors, "its last 64 MB are kept"), result.errors);
+  BOOST_TEST((result.status == 0 && mentions(result.output, "0 items counted")), result.output);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace
+}  // namespace plectrum::test
