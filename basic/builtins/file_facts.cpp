@@ -6,6 +6,7 @@
 #include "basic/builtins/builtin.h"
 #include "basic/builtins/files.h"
 #include "basic/builtins/os_failures.h"
+#include "basic/device/console.h"
 #include "basic/vm/host.h"
 #include "basic/vm/objects.h"
 #include "engine/database/connection.h"
@@ -139,6 +140,16 @@ File file_in_or_named(Call& call, size_t operand) {
 void note_lock_holder(Call& call, const File& file, std::optional<std::string_view> id) {
   const std::optional<LockInfo> lock = call.host().connection().lock_covering(file, id);
   call.machine().findings().status = lock ? lock->port : 0;
+}
+
+void explain_wait(Call& call, const File& file, std::optional<std::string_view> id) {
+  Console& console = call.console();
+  if (!console.interactive() || console.terminal().interrupt().is_final()) return;
+  const std::optional<LockInfo> lock = call.host().connection().lock_covering(file, id);
+  if (!lock) return;
+  console.error(fmt::format("The program was waiting for {}{}, which port {} has locked.",
+                            id ? fmt::format("'{}' in ", show_marks(*id)) : "",
+                            file.name().to_string(), lock->port));
 }
 
 BuiltinGroup file_fact_builtins() { return {kFileFactFunctions, kFileFactStatements}; }

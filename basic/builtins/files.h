@@ -22,6 +22,9 @@ Outcome close_sequential(Call& call);                       // The file in opera
 // Sets STATUS() to the port of another user whose lock covers the item, or any of the file.
 void note_lock_holder(Call& call, const File& file, std::optional<std::string_view> id);
 
+// Tells someone who has pressed Ctrl-C why the program seemed to hang.
+void explain_wait(Call& call, const File& file, std::optional<std::string_view> id);
+
 // False if someone else has the lock, and the statement has a LOCKED clause.
 template <typename Take>
 bool take_lock(Call& call, const File& file, std::optional<std::string_view> id, Take take) {
@@ -31,7 +34,12 @@ bool take_lock(Call& call, const File& file, std::optional<std::string_view> id,
     return false;
   }
   call.console().flush();
-  return take(true);
+  try {
+    return take(true);
+  } catch (const Interrupted&) {
+    explain_wait(call, file, id);
+    throw;
+  }
 }
 
 }  // namespace plectrum::basic

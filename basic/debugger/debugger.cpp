@@ -82,7 +82,7 @@ void Debugger::announce(const std::string& reason) {
   const std::string place =
       fmt::format("*{} {}, line {}", reason, machine_.frame().program.name(), current_line());
   say(shows_source_ ? source_line(current_line()) : place);
-  if (is_first) say("This is the debugger: H lists its commands, G goes on, END ends the program.");
+  if (is_first) say("This is the debugger: /X shows X, G goes on, END ends the program, H helps.");
   for (const auto& [number, watches] : traces_) {
     for (const Watch& watch : watches) {
       if (shows_traces_ && watch.is_visible(machine_)) say(describe(watch));
@@ -128,7 +128,8 @@ void Debugger::obey(std::string_view typed) {
       return (this->*command.run)(trim_blanks(typed.substr(start.size())));
     }
   }
-  throw Error(fmt::format("'{}' is not a debugger command; H lists them", typed));
+  throw Error(fmt::format(
+      "'{}' is not a debugger command; /X shows X, END leaves, H lists them all", typed));
 }
 
 void Debugger::say(std::string_view line) {

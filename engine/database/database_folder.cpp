@@ -33,6 +33,12 @@ Descriptor open_folder_descriptor(const std::string& path) {
 }
 
 [[noreturn]] void refuse_foreign_folder(const std::string& path) {
+  if (open_folder_descriptor(path + "/plectrum-parts")) {
+    throw Error(
+        fmt::format("'{}' is not a Plectrum database but a backup, and was left alone; "
+                    "plectrum restore makes a database from it",
+                    path));
+  }
   throw Error(fmt::format(
       "'{}' is not a Plectrum database, and was left alone; name a database, or a new or empty "
       "folder",

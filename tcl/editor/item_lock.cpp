@@ -16,7 +16,11 @@ ItemLock::ItemLock(Session& session, File file, std::string_view id)
       id_(id),
       was_held_(session.connection().holds_lock(file_, id)) {
   if (session.connection().lock(file_, id, false)) return;
-  session.console().error(fmt::format("Waiting for '{}', which another user has locked.", id));
+  const std::optional<LockInfo> holder = session.connection().lock_covering(file_, id);
+  session.console().error(
+      fmt::format("Waiting for '{}', which {} has locked.{}", id,
+                  holder ? fmt::format("port {}", holder->port) : "another user",
+                  session.console().interactive() ? " Ctrl-C gives up." : ""));
   session.console().flush();
   session.connection().lock(file_, id, true);
 }

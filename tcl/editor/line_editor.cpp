@@ -7,6 +7,7 @@
 #include "basic/device/console.h"
 #include "engine/database/connection.h"
 #include "engine/value/dynamic_array.h"
+#include "engine/value/text.h"
 #include "tcl/editor/item_lock.h"
 #include "tcl/session/command_cursor.h"
 #include "tcl/session/session.h"
@@ -35,6 +36,7 @@ bool replace_in_line(std::string& line, std::string_view old, std::string_view t
   if (at == std::string_view::npos) return false;
   do {
     result.append(rest.substr(0, at)).append(text);
+    check_string_size(result.size());
     rest.remove_prefix(at + old.size());
     at = rest.find(old);
   } while (every && !old.empty() && at != std::string_view::npos);
@@ -52,6 +54,9 @@ class LineEditor {
     say(exists
             ? fmt::format("'{}' has {} line{}.", id, lines_.size(), lines_.size() == 1 ? "" : "s")
             : fmt::format("'{}' is a new item.", id));
+    if (!exists && session.is_typed_command()) {
+      say("I starts the input and an empty line ends it; FI saves and leaves; ? lists the rest.");
+    }
   }
 
   bool run() {

@@ -1,12 +1,16 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
+#include <utility>
 
 #include "basic/device/console.h"
 #include "dict/field_set.h"
 #include "dict/translations.h"
 #include "engine/database/connection.h"
 #include "engine/database/snapshot.h"
+#include "engine/support/ascii.h"
+#include "engine/support/display_width.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/query/verbs.h"
 #include "tcl/session/arguments.h"
@@ -99,22 +103,75 @@ void define_field(Session& session, const Sentence& sentence) {
   session.console().print_line(fmt::format("'{}' defined in {}.", name, label));
 }
 
+using DictionaryRow = std::array<std::string, 7>;
+
+DictionaryRow dictionary_row(std::string_view id, std::string_view item) {
+  const auto part = [&](int number) { return show_marks(extract(item, {number})); };
+  const std::string first = part(1);
+  const std::string type = first.substr(0, first.find(' '));
+  const std::string remark(trim_blanks(std::string_view(first).substr(type.size())));
+  const auto joined = [](const std::string& a, const std::string& b) {
+    return std::string(trim_blanks(a + ' ' + b));
+  };
+  if (dict::item_kind(item) == dict::ItemKind::PickField) {
+    return {show_marks(id),
+            type,
+            joined(part(2), part(8)),
+            part(7),
+            part(3),
+            part(10) + part(9),
+            joined(part(4), remark)};
+  }
+  return {show_marks(id),         type, part(2), part(3), part(4), joined(part(5), part(6)),
+          joined(part(7), remark)};
+}
+
+// A cell that is too long for its column sends the next ones to another line.
+void print_dictionary_table(basic::Console& console, std::vector<DictionaryRow> rows) {
+  constexpr size_t kWidestCell = 20;
+  rows.insert(rows.begin(), {"Name", "Type", "Definition", "Conv", "Heading", "Format", "Notes"});
+  std::array<size_t, std::tuple_size_v<DictionaryRow>> widths{};
+  for (const DictionaryRow& row : rows) {
+    for (size_t i = 0; i < row.size(); ++i) {
+      const size_t width = display_width(row[i]);
+      if (width <= kWidestCell) widths[i] = std::max(widths[i], width);
+    }
+  }
+  for (const DictionaryRow& row : rows) {
+    std::string line;
+    for (size_t i = 0, start = 0; i < row.size(); start += widths[i++] + 1) {
+      if (row[i].empty()) continue;
+      if (i > 0 && display_width(line) >= start) console.print_line(std::exchange(line, {}));
+      line.append(start - display_width(line), ' ').append(row[i]);
+    }
+    console.print_line(line);
+  }
+}
+
+// People get a table. Programs get each item's attributes in their own order.
 void list_dictionary(Session& session, const Sentence& sentence) {
   Connection& connection = session.connection();
   Arguments arguments(session, sentence);
   const File section = dictionary_named(connection, arguments);
   arguments.expect_end();
+  const bool is_table = session.is_typed_command();
+  std::vector<DictionaryRow> rows;
   size_t count = 0;
   connection.snapshot()->scan(section, {}, [&](std::string_view id, std::string_view item) {
     session.interrupt().check();
+    ++count;
+    if (is_table) {
+      rows.push_back(dictionary_row(id, item));
+      return true;
+    }
     std::string line = fmt::format("{:<15}", show_marks(id));
     for (const std::string_view attribute : Pieces(item, kAttributeMark)) {
       if (!attribute.empty()) line += ' ' + show_marks(attribute);
     }
     session.console().print_line(line);
-    ++count;
     return true;
   });
+  if (!rows.empty()) print_dictionary_table(session.console(), std::move(rows));
   session.report_count(Tally::Listed, count);
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "engine/support/ascii.h"
 #include "engine/support/spelling.h"
 #include "engine/value/decimal.h"
 #include "engine/value/dynamic_array.h"
@@ -147,6 +148,10 @@ std::optional<dict::Field> QueryWords::take_bare_field() {
 }
 
 std::string suggest_query_word(dict::Dictionary& dictionary, std::string_view typed) {
+  if (equal_ignoring_case(typed, "WHERE")) return " (did you mean WITH?)";
+  if (typed.size() > 2 && typed.find_first_of("=<>") != std::string_view::npos) {
+    return "; put blanks round an operator";
+  }
   std::vector<std::string> names = dictionary.names();
   for (const QueryKeyword& keyword : query_keywords()) names.emplace_back(keyword.name);
   return suggestion(typed, names);

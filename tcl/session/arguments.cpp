@@ -9,6 +9,7 @@
 #include "engine/support/spelling.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/master_dictionary.h"
+#include "tcl/session/programs.h"
 #include "tcl/session/session.h"
 #include "tcl/session/verb.h"
 
@@ -49,7 +50,18 @@ FileName Arguments::file_name() {
   return name;
 }
 
-File Arguments::file() { return open_file(session_.connection(), file_name()); }
+File Arguments::file() {
+  const FileName name = file_name();
+  Connection& connection = session_.connection();
+  try {
+    return open_file(connection, name);
+  } catch (const Error& error) {
+    if (error.message().id != "201") throw;
+    std::string hint = at_end() ? hint_for_program(connection, name.file) : "";
+    if (name.file == "BP" && !connection.find_file("DICT BP")) hint = "; CREATE-FILE BP makes it";
+    throw Error(error.message(), error.what() + hint);
+  }
+}
 
 SelectList Arguments::ids(const File& file) {
   if (next_ + 1 == sentence_.words.size() && accept("*")) return session_.connection().select(file);

@@ -54,8 +54,27 @@ void run_md_command(Session& session, const MdEntry& entry, const Sentence& type
   }
 }
 
+// For what newcomers bring from other shells.
+std::string hint_for_foreign_word(std::string_view name) {
+  constexpr std::pair<std::string_view, std::string_view> kHints[] = {
+      {"EXIT BYE LOGOUT Q", "OFF ends the session"},
+      {"? MAN", "HELP lists the verbs"},
+      {"LS DIR SHOW", "LISTFILES lists the files"},
+      {"PLECTRUM", "this is already Plectrum's shell; type just the verb, or OFF to leave"},
+      {"BACKUP RESTORE VERIFY SERVE DEMO", "it is a command of plectrum, for the system's shell"},
+  };
+  for (const auto& [words, hint] : kHints) {
+    for (const std::string_view word : Pieces(words, ' ')) {
+      if (equal_ignoring_case(word, name)) return fmt::format("; {}", hint);
+    }
+  }
+  return {};
+}
+
 Error unknown_verb(Connection& connection, const std::string& name) {
-  std::string why = suggestion(name, command_names(connection));
+  std::string why = hint_for_program(connection, name);
+  if (why.empty()) why = hint_for_foreign_word(name);
+  if (why.empty()) why = suggestion(name, command_names(connection));
   std::string item;
   if (connection.read(connection.master_dictionary(), name, item)) {
     why = fmt::format(": its MD item is of type '{}'", show_marks(extract(item, {1})));

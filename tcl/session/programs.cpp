@@ -4,6 +4,8 @@
 
 #include "basic/library/includes.h"
 #include "basic/library/program_library.h"
+#include "engine/database/connection.h"
+#include "tcl/session/arguments.h"
 #include "tcl/session/master_dictionary.h"
 #include "tcl/session/sentence.h"
 #include "tcl/session/session.h"
@@ -34,6 +36,15 @@ void check_compilation(Session& session, const basic::Compilation& compilation,
   if (compilation.program) return;
   throw Error({"B100", {std::string(id)}},
               fmt::format("'{}' was not compiled: {} error{}", id, errors, errors == 1 ? "" : "s"));
+}
+
+std::string hint_for_program(Connection& connection, std::string_view name) {
+  const std::optional<File> programs = connection.find_file("BP");
+  if (!programs || !programs->folder().empty() || !has_item(connection, *programs, name)) return {};
+  if (!has_item(connection, connection.object_section_of(*programs), name)) {
+    return fmt::format("; BASIC BP {0} compiles that program, and RUN BP {0} runs it", name);
+  }
+  return fmt::format("; RUN BP {0} runs that program, and CATALOG BP {0} makes it a verb", name);
 }
 
 void compile_and_go(Session& session, const MdEntry& entry, const Sentence& typed) {

@@ -5,6 +5,10 @@
 
 #include "basic/compiler/compile.h"
 
+namespace plectrum {
+class Connection;
+}
+
 // What the commands that compile and run BASIC programs have in common.
 namespace plectrum::tcl {
 
@@ -22,5 +26,8 @@ void check_compilation(Session& session, const basic::Compilation& compilation,
 
 // Runs the source that an MD item holds.
 void compile_and_go(Session& session, const MdEntry& entry, const Sentence& typed);
+
+// "; " and how to run the item of that name in BP, or nothing if there is none.
+std::string hint_for_program(Connection& connection, std::string_view name);
 
 }  // namespace plectrum::tcl

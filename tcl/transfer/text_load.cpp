@@ -211,7 +211,15 @@ class TextLoad {
 
   void check_faults() {
     const FaultList& faults = reading_.faults;
-    if (job_.rejects() == nullptr && !faults.rows.empty()) source_.fail(faults.earliest[0].fault);
+    if (job_.rejects() == nullptr && !faults.rows.empty()) fail_on_row(faults.earliest[0].fault);
+  }
+
+  [[noreturn]] void fail_on_row(const BadText& fault) {
+    const bool can_reject = !fault.is_fatal && job_.rejects() == nullptr;
+    source_.fail(
+        fault, can_reject
+                   ? "Nothing was loaded. Mend the row, or set such rows aside with --rejects PATH."
+                   : "");
   }
 
   void take_conflict(const LoadConflict& conflict) {
@@ -233,7 +241,7 @@ class TextLoad {
     try {
       counts = load_->commit([this] { write_rejects(); });
     } catch (const BadText& fault) {
-      source_.fail(fault);
+      fail_on_row(fault);
     }
     if (syntax_.note) job_.warn(name_, *syntax_.note);
     for (const std::string& note : plan_.notes) job_.warn(name_, note);

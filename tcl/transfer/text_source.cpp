@@ -217,7 +217,11 @@ std::vector<std::string> TextSource::describe(const std::vector<RowFault>& fault
   return describe(faults, false);
 }
 
-void TextSource::fail(const BadText& fault) { throw Error(describe({{0, fault}}, true).front()); }
+void TextSource::fail(const BadText& fault, std::string_view advice) {
+  std::string text = describe({{0, fault}}, true).front();
+  if (!advice.empty()) text.append("\n").append(advice);
+  throw Error(text);
+}
 
 void TextSource::copy_rows(const std::vector<uint64_t>& rows, Output& output) {
   output.write(syntax_->opening);

@@ -38,7 +38,7 @@ class TextSource {
   bool share_chunks(size_t workers, bool counts_rows, ChunkWork work, FunctionRef<void()> between);
 
   // Throws an Error that gives the line and column, and shows the line.
-  [[noreturn]] void fail(const BadText& fault);
+  [[noreturn]] void fail(const BadText& fault, std::string_view advice = {});
 
   // "path:line:column: why" for each.
   std::vector<std::string> describe(const std::vector<RowFault>& faults);

@@ -132,6 +132,21 @@ std::vector<std::string> help_topics() {
   return topics;
 }
 
+// The verbs that have the word in their names, or else the nearest topic.
+std::string hint_for_topic(const std::string& word) {
+  constexpr size_t kShortestPart = 3;
+  const std::string part = upper_case(word);
+  std::string names;
+  for (const VerbGroup& group : verb_groups()) {
+    for (const Verb& verb : group.verbs) {
+      if (part.size() < kShortestPart || verb.name.find(part) == std::string_view::npos) continue;
+      names.append(names.empty() ? "" : ", ").append(verb.name);
+    }
+  }
+  if (names.empty()) return suggestion(word, help_topics());
+  return fmt::format(" (did you mean {}?)", names);
+}
+
 std::string help_for_word(const std::string& word, size_t width) {
   std::string text;
   for (const std::string& part :
@@ -141,7 +156,7 @@ std::string help_for_word(const std::string& word, size_t width) {
   }
   if (!text.empty()) return text;
   throw Error({"24", {word}},
-              fmt::format("there is no help for '{}'{}", word, suggestion(word, help_topics())));
+              fmt::format("there is no help for '{}'{}", word, hint_for_topic(word)));
 }
 
 void help_verb(Session& session, const Sentence& sentence) {

@@ -6,6 +6,7 @@
 #include "basic/device/console.h"
 #include "basic/dialect.h"
 #include "basic/library/program_library.h"
+#include "basic/vm/program.h"
 #include "engine/database/connection.h"
 #include "engine/support/ascii.h"
 #include "engine/value/dynamic_array.h"
@@ -78,6 +79,27 @@ void basic_verb(Session& session, const Sentence& typed) {
   output.finish();
 }
 
+bool differs_from_source(const basic::Program& program, std::string_view item) {
+  std::string compiled;
+  for (const basic::Source::Line& line : program.source->lines) {
+    if (line.file == 0) compiled.append(line.text) += kAttributeMark;
+  }
+  compiled.pop_back();
+  // Nothing is kept of what follows a $CHAIN.
+  return program.source->files.size() > 1 ? !item.starts_with(compiled) : item != compiled;
+}
+
+// Only someone who has typed RUN is told. The users of a menu could do nothing about it.
+void warn_if_outdated(Session& session, const basic::Program& program, const File& file,
+                      const std::string& id) {
+  if (!session.is_typed_command()) return;
+  std::string item;
+  if (!session.connection().read(file, id, item) || !differs_from_source(program, item)) return;
+  session.console().error(fmt::format(
+      "warning: '{0}' has changed since it was compiled; BASIC {1} {0} compiles it again", id,
+      file.name().to_string()));
+}
+
 void run_verb(Session& session, const Sentence& typed) {
   const Sentence sentence = Sentence::parse_for_program(typed.text);
   Arguments arguments(session, sentence);
@@ -89,6 +111,7 @@ void run_verb(Session& session, const Sentence& typed) {
     throw Error(fmt::format("'{0}' has not been compiled. Type BASIC {1} {0}", id,
                             file.name().to_string()));
   }
+  warn_if_outdated(session, *program, file, id);
   start_program(session, std::move(program), sentence, arguments.position());
 }
 

@@ -66,7 +66,11 @@ std::string lock_for_listing(const LockInfo& lock) {
 
 void list_locks_verb(Session& session, const Sentence& sentence) {
   Arguments(session, sentence).expect_end();
-  for (const LockInfo& lock : session.connection().list_locks()) {
+  const std::vector<LockInfo> locks = session.connection().list_locks();
+  if (locks.empty() && session.is_typed_command()) {
+    session.console().print_line("Nobody has a lock.");
+  }
+  for (const LockInfo& lock : locks) {
     session.console().print_line(fmt::format("{} {}{}", lock.port, lock_for_listing(lock),
                                              lock.waiting ? " (waiting)" : ""));
   }

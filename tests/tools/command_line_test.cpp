@@ -69,9 +69,14 @@ BOOST_AUTO_TEST_CASE(wrong_usage_exits_2_and_touches_nothing) {
   const std::pair<std::string, std::string> cases[] = {
       {"--bogus", "unknown option --bogus"},
       {"frobnicate", "unknown command frobnicate"},
+      {"lod F f.csv", "(did you mean load?)"},
+      {"LIST ORDERS", "a sentence of TCL goes after -c"},
+      {"hello.bas", "goes after run"},
+      {"restore safe", "Usage: plectrum restore SOURCE DIR\nFor its options"},
+      {"--session-memory 1M", "--session-memory must be at least 8M"},
       {"help frobnicate", "unknown command frobnicate"},
       {"-c", "-c"},
-      {"-c LIST ORDERS", "ORDERS"},
+      {"-c LIST ORDERS", "ORDERS; put quotes round"},
       {"-c WHO demo", "-c cannot go with demo"},
       {"--db", "--db"},
       {"--db '' demo", "--db cannot be empty"},
@@ -96,6 +101,13 @@ BOOST_AUTO_TEST_CASE(wrong_usage_exits_2_and_touches_nothing) {
     BOOST_TEST(fails("plectrum " + arguments, 2, message).output.empty());
   }
   BOOST_TEST(os->list(folder.path()).empty());
+}
+
+BOOST_AUTO_TEST_CASE(likely_slips_are_named) {
+  fails("echo A,B > f.csv; plectrum load f.csv F", 1, "as in: plectrum load F f.csv");
+  fails("PLECTRUM_SESSION_MEMORY=lots plectrum -c WHO", 2, "PLECTRUM_SESSION_MEMORY takes a size");
+  BOOST_TEST(!exists("plectrum.db"));
+  fails("plectrum -c WHO && plectrum backup safe && plectrum --db safe -c WHO", 1, "but a backup");
 }
 
 BOOST_AUTO_TEST_CASE(the_database_is_the_flag_then_the_variable_then_the_default) {

@@ -6,12 +6,9 @@
 #include <boost/test/unit_test.hpp>
 #include <csignal>
 #include <ctime>
-#include <list>
 
 #include "engine/support/os_access.h"
-#include "tests/support/process.h"
-#include "tests/support/temporary_folder.h"
-#include "tests/tools/pseudo_terminal.h"
+#include "tests/tools/many_users_fixture.h"
 #include "tools/cli/workspace.h"
 #include "tools/host/channel.h"
 #include "tools/host/client.h"
@@ -20,134 +17,13 @@
 namespace plectrum::tools {
 namespace {
 
+using test::kOpenStock;
+using test::ManyUsersFixture;
+using test::mentions;
 using test::PseudoTerminal;
 
-constexpr const char* kOpenStock = "OPEN 'STOCK' TO F ELSE STOP 201, 'STOCK'\n";
 constexpr const char* kLockBolt = "READU R FROM F, 'BOLT' ELSE NULL\n";
 constexpr const char* kSpin = "LOOP WHILE 1 DO REPEAT\n";
-
-bool mentions(std::string_view text, std::string_view part) {
-  return text.find(part) != std::string_view::npos;
-}
-
-struct ManyUsersFixture {
-  // A host has no standard error, so a sanitizer must be told where to report.
-  ManyUsersFixture() {
-    for (const std::string name : {"TSAN_OPTIONS", "ASAN_OPTIONS", "UBSAN_OPTIONS"}) {
-      environment.push_back(name + '=' + os->environment(name).value_or("") +
-                            " log_path=" + folder / "sanitizer");
-    }
-  }
-
-  void teardown() {
-    terminals.clear();
-    wait_until([&] { return !MeetingPlace(folder / database).is_claimed(); });
-    for (const std::string& name : os->list(folder.path())) {
-      if (name.starts_with("sanitizer")) BOOST_ERROR(os->read_file(folder / name));
-    }
-  }
-
-  test::ProcessResult sh(const std::string& script) {
-    std::vector<std::string> changes = environment;
-    changes.push_back("PLECTRUM_DB=" + folder / database);
-    changes.push_back("PATH=" PLECTRUM_BINARY_DIR ":" + os->environment("PATH").value_or(""));
-    return test::run_process({{"sh", "-c", script}, folder.path(), "", changes, 300});
-  }
-
-  std::string succeeds(const std::string& script) {
-    const test::ProcessResult result = sh(script);
-    BOOST_TEST(result.status == 0, script << " exited " << result.status);
-    BOOST_TEST(result.errors.empty(), script << " said " << result.errors);
-    return result.output;
-  }
-
-  void fails(const std::string& script, const std::string& message) {
-    const test::ProcessResult result = sh(script);
-    BOOST_TEST(result.status == 1, script << " exited " << result.status);
-    BOOST_TEST(mentions(result.errors, message), script << " said " << result.errors);
-  }
-
-  template <typename Condition>
-  static void wait_until(Condition condition) {
-    for (const std::time_t deadline = std::time(nullptr) + 120; !condition(); ::usleep(5000)) {
-      if (std::time(nullptr) > deadline) throw std::runtime_error("waited in vain");
-    }
-  }
-
-  void write(const std::string& name, const std::string& text) {
-    os->write_file(folder / name, text);
-  }
-
-  void catalog(const std::string& name, const std::string& source) {
-    os->make_folder(folder / "src");
-    write("src/" + name, source);
-    succeeds("plectrum load BP src && plectrum -c 'BASIC BP " + name + "' -c 'CATALOG BP " + name +
-             "'");
-  }
-
-  PseudoTerminal& start(const std::string& script) {
-    PseudoTerminal::Options options{folder.path(), environment};
-    options.environment.push_back("PLECTRUM_DB=" + folder / database);
-    return terminals.emplace_back(
-        std::vector<std::string>{"/bin/sh", "-c", script, PLECTRUM_EXECUTABLE}, options);
-  }
-
-  PseudoTerminal& start_shell(const std::string& script = "exec $0") {
-    PseudoTerminal& user = start(script);
-    user.expect("OFF leaves.\r\n:");
-    return user;
-  }
-
-  // Starts a program that has STOCK open as F, and waits until it has got through `first`.
-  PseudoTerminal& start_program(const std::string& first, const std::string& then) {
-    const std::string name = "program" + std::to_string(terminals.size());
-    write(name, kOpenStock + first + "CRT 'ready'\n" + then);
-    PseudoTerminal& user = start("exec $0 run " + name);
-    user.expect("ready");
-    return user;
-  }
-
-  static std::string enter(PseudoTerminal& user, const std::string& command) {
-    user.type(command + '\r');
-    return user.expect("\n:");
-  }
-
-  PseudoTerminal& start_shell_with_stock() {
-    PseudoTerminal& user = start_shell();
-    enter(user, "CREATE-FILE STOCK");
-    return user;
-  }
-
-  // Waits for the lock on an item, and returns the item.
-  std::string take(const std::string& id) {
-    write("take", kOpenStock + ("READU R FROM F, '" + id + "' ELSE R = 'none'\nCRT R:\n"));
-    return succeeds("plectrum run take");
-  }
-
-  Channel connect() { return Channel(MeetingPlace(folder / database).connect()); }
-
-  std::string host_process() {
-    ucred peer{};
-    socklen_t size = sizeof peer;
-    BOOST_REQUIRE(::getsockopt(connect().socket(), SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0);
-    return std::to_string(peer.pid);
-  }
-
-  // One whose parent has gone may stay a zombie, which is not running.
-  bool is_running(const std::string& process) {
-    try {
-      return !mentions(os->read_file("/proc/" + process + "/stat"), ") Z ");
-    } catch (const Error&) {
-      return false;
-    }
-  }
-
-  test::TemporaryFolder folder;
-  std::string database = "db";
-  std::unique_ptr<OsAccess> os = make_local_os_access();
-  std::vector<std::string> environment;
-  std::list<PseudoTerminal> terminals;
-};
 
 // A script that starts `command` so many times at once, with $i from 1, and waits for them all.
 std::string at_once(int count, const std::string& command) {
@@ -450,6 +326,19 @@ BOOST_AUTO_TEST_CASE(the_first_user_sets_the_cache) {
   BOOST_TEST(result.status == 0);
   BOOST_TEST(
       mentions(result.errors, "--cache is ignored, as the database is already open with 64M"));
+}
+
+BOOST_AUTO_TEST_CASE(someone_who_waits_for_a_lock_is_told_whose_it_is) {
+  PseudoTerminal& user = start_shell_with_stock();
+  start_program(kLockBolt, "INPUT X\n");
+  user.type("ED STOCK BOLT\r");
+  user.expect("Waiting for 'BOLT', which port 1 has locked. Ctrl-C gives up.");
+  user.type("\003");
+  user.expect("\n:");
+  PseudoTerminal& waiter = start_program("", kLockBolt);
+  wait_until([&] { return mentions(enter(user, "LIST-LOCKS"), "(waiting)"); });
+  waiter.type("\003");
+  waiter.expect("The program was waiting for 'BOLT' in STOCK, which port 1 has locked.");
 }
 
 BOOST_AUTO_TEST_CASE(listu_shows_everyone) {

@@ -13,6 +13,7 @@
 
 #include "engine/support/ascii.h"
 #include "engine/support/error.h"
+#include "engine/support/spelling.h"
 
 namespace plectrum::tools {
 namespace {
@@ -98,6 +99,8 @@ class ArgumentParser {
     }
     return result_;
   }
+
+  std::string command_name() const { return command_ != nullptr ? command_->get_name() : ""; }
 
   std::map<std::string, std::vector<std::string>> flags() const {
     std::map<std::string, std::vector<std::string>> flags;
@@ -239,11 +242,11 @@ class ArgumentParser {
   }
 
   void check_what_is_left() {
-    refuse_extras(app_, command_ == nullptr ? "unknown command " : "unexpected argument ");
-    if (command_ == nullptr) return;
+    if (command_ == nullptr) return refuse_unknown_command();
+    refuse_extras(app_);
     if (!result_.sentences.empty()) throw UsageError("-c cannot go with " + command_->get_name());
     if (result_.action != Invocation::Action::Run) {
-      return refuse_extras(*command_, "unexpected argument ");
+      return refuse_extras(*command_);
     }
     std::vector<std::string> words = command_->remaining();
     if (!words.empty()) refuse_option(words.front());
@@ -254,11 +257,30 @@ class ArgumentParser {
     result_.program_arguments.assign(words.begin() + 1, words.end());
   }
 
-  static void refuse_extras(const CLI::App& command, const std::string& complaint) {
+  void refuse_unknown_command() const {
+    std::vector<std::string> words = app_.remaining();
+    std::erase(words, "--");
+    if (words.empty()) return;
+    const std::string& word = words.front();
+    refuse_option(word);
+    throw UsageError("unknown command " + word + hint_for(word));
+  }
+
+  std::string hint_for(const std::string& word) const {
+    if (!result_.sentences.empty()) return "; put quotes round the whole sentence after -c";
+    std::vector<std::string> names;
+    for (const CLI::App* command : app_.get_subcommands({})) names.push_back(command->get_name());
+    if (std::string near = suggestion(word, names); !near.empty()) return near;
+    const bool is_file_name = word.find('.') != std::string::npos && word != upper_case(word);
+    return is_file_name ? "; a program in a file goes after run"
+                        : "; a sentence of TCL goes after -c, as in: plectrum -c 'LIST ORDERS'";
+  }
+
+  static void refuse_extras(const CLI::App& command) {
     for (const std::string& word : command.remaining()) {
       if (word == "--") continue;
       refuse_option(word);
-      throw UsageError(complaint + word);
+      throw UsageError("unexpected argument " + word);
     }
   }
 
@@ -292,9 +314,15 @@ Invocation parse_arguments(const std::vector<std::string>& arguments) {
       reversed.back().find('/') != std::string::npos) {
     reversed.emplace_back("run");
   }
-  Invocation invocation = ArgumentParser().parse(std::move(reversed));
-  invocation.program_name = arguments.front();
-  return invocation;
+  ArgumentParser parser;
+  try {
+    Invocation invocation = parser.parse(std::move(reversed));
+    invocation.program_name = arguments.front();
+    return invocation;
+  } catch (UsageError& error) {
+    error.command = parser.command_name();
+    throw;
+  }
 }
 
 }  // namespace plectrum::tools

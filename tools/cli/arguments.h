@@ -61,6 +61,8 @@ struct Invocation {
 class UsageError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+
+  std::string command;  // That it is about, if any
 };
 
 // `arguments` starts with the program's name. Throws UsageError.

@@ -61,6 +61,17 @@ tcl::TransferRequest transfer_request_for(const Invocation& invocation) {
   return request;
 }
 
+void check_order_of_load(const Invocation& invocation) {
+  const std::unique_ptr<OsAccess> os = make_local_os_access();
+  if (invocation.path == "-" || os->kind(invocation.path) != PathKind::Missing ||
+      invocation.file.empty() || os->kind(invocation.file) != PathKind::File) {
+    return;
+  }
+  throw Error(fmt::format(
+      "there is no {0} to load; the database file comes first, as in: plectrum load {0} {1}",
+      quote_for_shell(invocation.path), quote_for_shell(invocation.file)));
+}
+
 bool run_transfer(const Invocation& invocation, Workspace& workspace) {
   const tcl::TransferRequest request = transfer_request_for(invocation);
   workspace.enter_account();
@@ -95,7 +106,7 @@ int report_failures(FunctionRef<int()> work, FunctionRef<void(std::string_view)>
     return work();
   } catch (const UsageError& error) {
     tell(fmt::format("plectrum: {}", error.what()));
-    tell("For the commands and their options, run: plectrum --help");
+    tell(advice_on_usage(error.command));
     return kExitWrongUsage;
   } catch (const std::bad_alloc&) {
     tell("plectrum: out of memory");
@@ -163,7 +174,7 @@ int perform(const std::vector<std::string>& arguments) {
     case Invocation::Action::Version: print_to_stdout(version_line()); return kExitDone;
     case Invocation::Action::Check: return status_for(check_program_files(invocation));
     case Invocation::Action::Run: check_before_running(invocation); break;
-    case Invocation::Action::Load:
+    case Invocation::Action::Load: check_order_of_load(invocation); [[fallthrough]];
     case Invocation::Action::Dump: transfer_request_for(invocation); break;
     case Invocation::Action::Restore:
       run_restore(invocation.backup, invocation.path);

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "engine/value/dynamic_array.h"
 #include "tools/cli/arguments.h"
 
 namespace plectrum::tools {
@@ -247,6 +248,20 @@ std::string_view help_page(std::string_view topic) {
   if (topic == "backup" || topic == "restore" || topic == "verify") return kBackupPage;
   throw UsageError("unknown command " + std::string(topic) +
                    "; for the verbs of TCL, run: plectrum -c HELP");
+}
+
+std::string advice_on_usage(const std::string& command) {
+  if (command.empty() || command == "help") {
+    return "For the commands and their options, run: plectrum --help";
+  }
+  std::string usage;
+  for (const std::string_view line : Pieces(help_page(command), '\n')) {
+    if (line.empty()) break;
+    if (line.find(' ' + command) == std::string_view::npos) continue;
+    usage.append(usage.empty() ? "Usage: " : "       ").append(line.substr(line.find("plectrum")));
+    usage += '\n';
+  }
+  return usage + "For its options and examples, run: plectrum " + command + " --help";
 }
 
 std::string_view version_line() { return "plectrum " PLECTRUM_VERSION "\n"; }

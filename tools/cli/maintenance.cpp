@@ -15,7 +15,8 @@
 namespace plectrum::tools {
 namespace {
 
-std::string in_megabytes(uint64_t bytes) {
+std::string size_in_words(uint64_t bytes) {
+  if (bytes < 1 << 20) return fmt::format("{} KB", (bytes + 1023) >> 10);
   return fmt::format("{:.1f} MB", static_cast<double>(bytes) / (1 << 20));
 }
 
@@ -39,8 +40,8 @@ std::string describe_contents(const Verification& found) {
 void run_backup(tcl::Session& session, const std::string& destination) {
   const BackupSize size = back_up(session.connection(), session.os(), destination);
   session.console().print_line(fmt::format("Backed up to {}: {}, of which {} had to be written.",
-                                           destination, in_megabytes(size.bytes),
-                                           in_megabytes(size.bytes_written)));
+                                           destination, size_in_words(size.bytes),
+                                           size_in_words(size.bytes_written)));
 }
 
 void run_verify(tcl::Session& session) {
