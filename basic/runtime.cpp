@@ -11,6 +11,7 @@
 #include "engine/conversion/conversion.h"
 #include "engine/database/connection.h"
 #include "engine/support/os_access.h"
+#include "engine/support/stack_room.h"
 
 namespace plectrum::basic {
 namespace {
@@ -46,6 +47,12 @@ class NestedRun {
     if (count_ >= kMaxNestedRuns) {
       throw Error({"B31"},
                   fmt::format("programs have started one another over {} deep", kMaxNestedRuns));
+    }
+    // Between two levels there may be dozens of fields that use one another.
+    if (count_ > 0 && !has_room_on_stack()) {
+      throw Error({"B31"}, fmt::format("programs and fields have started one another too deep for "
+                                       "the stack, at {} programs",
+                                       count_));
     }
     ++count_;
   }

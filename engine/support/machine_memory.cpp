@@ -1,6 +1,7 @@
 #include "engine/support/machine_memory.h"
 
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -36,6 +37,11 @@ uint64_t control_group_limit(std::string_view groups, std::string_view label,
   }
 }
 
+uint64_t resource_limit(decltype(RLIMIT_AS) resource) {
+  rlimit limit{};
+  return ::getrlimit(resource, &limit) == 0 ? limit.rlim_cur : UINT64_MAX;
+}
+
 }  // namespace
 
 uint64_t machine_memory(const std::string& root) {
@@ -43,6 +49,7 @@ uint64_t machine_memory(const std::string& root) {
   const std::string folder = root + "/sys/fs/cgroup";
   return std::min(
       {static_cast<uint64_t>(::sysconf(_SC_PHYS_PAGES)) * ::sysconf(_SC_PAGESIZE),
+       resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA),
        control_group_limit(groups, "0::/", folder, "/memory.max"),
        control_group_limit(groups, ":memory:/", folder + "/memory", "/memory.limit_in_bytes")});
 }

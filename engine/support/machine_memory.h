@@ -5,8 +5,8 @@
 
 namespace plectrum {
 
-// The bytes of memory that this process may use: the machine's, or less if its control group says
-// so. `root` is put before the paths of the system's files.
+// The bytes of memory that this process may use: the machine's, or less if its control group or its
+// resource limits say so. `root` is put before the paths of the system's files.
 uint64_t machine_memory(const std::string& root = "");
 
 }  // namespace plectrum

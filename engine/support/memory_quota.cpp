@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 #include <malloc.h>
-#include <sys/resource.h>
 
 #include <algorithm>
 
@@ -18,18 +17,9 @@ constexpr int64_t kAssuredMemory = 4 * kMegabyte;
 
 constinit thread_local MemoryQuota* quota_of_thread = nullptr;
 
-uint64_t memory_for_process() {
-  uint64_t most = machine_memory();
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    rlimit limit{};
-    if (::getrlimit(resource, &limit) == 0) most = std::min<uint64_t>(most, limit.rlim_cur);
-  }
-  return most;
-}
-
 }  // namespace
 
-MemoryPool::MemoryPool() : MemoryPool(memory_for_process() / 3 * 2) {}
+MemoryPool::MemoryPool() : MemoryPool(machine_memory() / 3 * 2) {}
 
 MemoryQuota::MemoryQuota(MemoryPool& pool, size_t limit)
     : pool_(pool), limit_(static_cast<int64_t>(limit)) {}

@@ -103,7 +103,7 @@ BOOST_AUTO_TEST_CASE(endless_messages_are_not_all_kept) {
 
 // Each level runs a query whose field calls BASIC, and the last compiles the deepest of programs.
 BOOST_AUTO_TEST_CASE(the_deepest_nesting_fits_the_stack) {
-  PseudoTerminal& bystander = start_bystander("ulimit -s 8192");
+  PseudoTerminal& bystander = start_bystander();
   catalog("DEEPEST", "X = " + std::string(490, '(') + '1' + std::string(490, ')') + '\n');
   catalog(
       "FIELD",
@@ -113,6 +113,24 @@ BOOST_AUTO_TEST_CASE(the_deepest_nesting_fits_the_stack) {
   succeeds(R"sh(echo '{"@ID":"1","@RECORD":[]}' | plectrum load STOCK - &&
                 plectrum -c "DEFINE-FIELD STOCK DEEP EVAL 'SUBR(\"FIELD\")'")sh");
   BOOST_TEST(mentions(succeeds("plectrum -c 'COUNT STOCK WITH DEEP'"), "'DEEPEST' compiled."));
+  BOOST_TEST(mentions(enter(bystander, "WHO"), "0 MAIN"));
+}
+
+// Each level goes through 60 fields before it calls BASIC again.
+BOOST_AUTO_TEST_CASE(programs_and_fields_that_nest_without_end_do_not_overflow_the_stack) {
+  PseudoTerminal& bystander = start_bystander();
+  catalog("AGAIN", "SUBROUTINE AGAIN(R)\nR = ITEMTOJSON('STOCK', 1, '')\nRETURN\n");
+  std::string fields = R"json({"@ID":"@","@RECORD":["PH","A1"]})json"
+                       "\n";
+  for (int i = 1; i <= 60; ++i) {
+    fields += fmt::format(R"json({{"@ID":"A{}","@RECORD":["I","{}","","","9L"]}})json"
+                          "\n",
+                          i, i < 60 ? fmt::format("A{}", i + 1) : "SUBR('AGAIN')");
+  }
+  write("fields.jsonl", fields);
+  write("start", "CALL AGAIN(R)\n");
+  fails("plectrum load --dict STOCK fields.jsonl && plectrum run start",
+        "have started one another");
   BOOST_TEST(mentions(enter(bystander, "WHO"), "0 MAIN"));
 }
 

@@ -60,9 +60,13 @@ void share_files_as_folder_is(const std::string& folder) {
   ::umask(mask);
 }
 
-// The limits on nesting in BASIC and TCL count on a main thread's stack.
+// The limits on nesting in BASIC and TCL count on this much. What is never touched takes no memory.
 void give_threads_full_stacks() {
-  constexpr rlim_t kUsualStack = rlim_t{8} << 20;
+#if defined(__SANITIZE_ADDRESS__)
+  constexpr rlim_t kUsualStack = rlim_t{64} << 20;
+#else
+  constexpr rlim_t kUsualStack = rlim_t{16} << 20;
+#endif
   constexpr rlim_t kLargestStack = rlim_t{256} << 20;
   rlimit limit{};
   ::getrlimit(RLIMIT_STACK, &limit);
