@@ -1,12 +1,13 @@
 #pragma once
 
 #include <cerrno>
+#include <map>
 #include <string>
 #include <string_view>
 
 #include "engine/support/os_access.h"
 
-// What the parts of the local OsAccess share.
+// The parts of the local OsAccess that call the system.
 namespace plectrum {
 
 // "cannot `act` `path`", and why.
@@ -16,7 +17,14 @@ namespace plectrum {
 // did not name.
 const char* whole_c_string(const std::string& text);
 
-// Throws Error if there is more than a string can hold. `name` is for that error.
 std::string read_to_end(OsFile& file, const std::string& name);
+
+// How a session's surroundings differ from those of the process.
+struct OsOverrides {
+  std::string folder;  // Empty for the process's own
+  std::map<std::string, std::string> environment;
+};
+
+OsCommandResult run_in_shell(const OsCommand& command, const OsOverrides& overrides);
 
 }  // namespace plectrum

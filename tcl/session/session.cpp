@@ -11,15 +11,13 @@
 #include "engine/database/connection.h"
 #include "engine/support/function_ref.h"
 #include "engine/support/memory_quota.h"
-#include "engine/support/plural.h"
-#include "engine/support/utf8.h"
-#include "tcl/session/command_level.h"
+#include "engine/value/dynamic_array.h"
 #include "tcl/session/dispatch.h"
 #include "tcl/session/proc_link.h"
 #include "tcl/session/scoped_value.h"
 #include "tcl/session/triggers.h"
 #include "tcl/session/users.h"
-#include "tcl/transfer/named/named_item.h"
+#include "tcl/transfer/named/item_json.h"
 
 namespace plectrum::tcl {
 namespace {
@@ -29,6 +27,36 @@ constexpr std::string_view kOtherErrorId = "999";
 
 // What a line may take once it is split into words.
 constexpr size_t kMemoryPerByteOfLine = 64;
+
+// A command that is running.
+struct RunningCommand {
+  std::string_view place;  // The stored line that it came from, if any
+  std::optional<SelectList> list;
+  std::optional<std::string> chained;
+  Ending ending = Ending::Done;
+};
+
+// The commands that the user types are one level, and each EXECUTE opens another.
+struct CommandLevel {
+  int number = 0;
+  bool returning = false;
+  std::optional<SelectList> next_list;
+  std::vector<Message> messages;      // For the program that opened the level
+  RunningCommand* command = nullptr;  // The innermost
+  ProcLink* proc = nullptr;
+  size_t message_bytes = 0;
+
+  // A program may go on being warned for ever. The last message matters most, so it is always kept.
+  void keep(Message message) {
+    constexpr size_t kMostBytes = size_t{64} << 20;
+    if (message_bytes > kMostBytes) messages.pop_back();
+    message_bytes += sizeof message + message.id.size();
+    for (const std::string& parameter : message.parameters) {
+      message_bytes += sizeof(std::string) + parameter.size();
+    }
+    messages.push_back(std::move(message));
+  }
+};
 
 // In the form of the compiler's diagnostics.
 std::string error_line(std::string_view place, std::string_view text) {
@@ -223,12 +251,13 @@ bool Session::run(std::shared_ptr<const basic::Program> program, basic::RunReque
 }
 
 void Session::run_script() {
+  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   bool more = true;
   const auto next_command = [&] {
     std::optional<std::string> line = console().ask(":");
     more = line.has_value();
     if (!more) return Ending::Done;
-    if (line->starts_with(kUtf8ByteOrderMark)) line->erase(0, kUtf8ByteOrderMark.size());
+    if (line->starts_with(kByteOrderMark)) line->erase(0, kByteOrderMark.size());
     if (line->ends_with('\r')) line->pop_back();
     return perform(*line);
   };
@@ -287,7 +316,7 @@ void Session::report_count(Tally tally, size_t count) {
   const std::string_view participle = tally == Tally::Selected ? "selected"
                                       : tally == Tally::Listed ? "listed"
                                                                : "counted";
-  console().print_line(fmt::format("{} {}.", count_of(count, "item"), participle));
+  console().print_line(fmt::format("{} item{} {}.", count, count == 1 ? "" : "s", participle));
   state_->variables.set_return_code(static_cast<int64_t>(count));
   if (count == 0) return report({"401"}, {});
   report({std::to_string(static_cast<int>(tally)), {std::to_string(count)}}, {});
@@ -356,19 +385,37 @@ void Session::report(Message message, std::string_view text) {
     if (text.empty()) return;
     message = {std::string(kOtherErrorId), {std::string(text.substr(0, text.find('\n')))}};
   }
-  if (level.proc != nullptr) level.proc->note_message(message.id);
+  constexpr size_t kMostIds = 10'000;
+  constexpr size_t kLongestId = 1000;
+  if (level.proc != nullptr && level.proc->message_ids.size() < kMostIds) {
+    level.proc->message_ids.insert(message.id.substr(0, kLongestId));
+  }
   if (level.number > 0) level.keep(std::move(message));
 }
 
 std::optional<std::string> Session::proc_buffer() {
   if (state_->level.proc == nullptr) return std::nullopt;
-  return state_->level.proc->as_attributes();
+  std::string buffer;
+  for (const std::string& parameter : state_->level.proc->parameters) {
+    buffer += parameter;
+    buffer += kAttributeMark;
+  }
+  if (!buffer.empty()) buffer.pop_back();
+  return buffer;
 }
 
 void Session::set_proc_buffer(std::string_view parameters) {
   if (state_->level.proc == nullptr) return;
   check_memory(kMemoryPerByteOfLine * parameters.size());
-  state_->level.proc->set_from_attributes(parameters);
+  std::vector<std::string>& buffer = state_->level.proc->parameters;
+  buffer.clear();
+  for (const std::string_view attribute : split(parameters, kAttributeMark)) {
+    const size_t before = buffer.size();
+    for (const std::string_view word : Pieces(attribute, ' ')) {
+      if (!word.empty()) buffer.emplace_back(word);
+    }
+    if (buffer.size() == before) buffer.emplace_back();
+  }
 }
 
 }  // namespace plectrum::tcl

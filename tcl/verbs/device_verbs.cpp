@@ -8,7 +8,6 @@
 #include "engine/conversion/calendar.h"
 #include "engine/support/ascii.h"
 #include "engine/support/display_width.h"
-#include "engine/value/collation.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/arguments.h"
 #include "tcl/session/session.h"
@@ -18,6 +17,7 @@ namespace plectrum::tcl {
 namespace {
 
 constexpr size_t kMaxPrinterSetting = 9999;
+constexpr size_t kMaxHoldFileNumber = 99'999'999'999'999'999;
 constexpr size_t kHoldFileTitleWidth = 36;
 
 int printer_number(const Arguments& arguments, std::string_view text, size_t least) {
@@ -80,11 +80,11 @@ void sp_assign_verb(Session& session, const Sentence& sentence) {
 }
 
 basic::HoldFile read_hold_file(Session& session, std::string_view id) {
-  const std::optional<int64_t> number = small_integer(id);
-  if (!number || id.starts_with('-')) {
+  const std::optional<size_t> number = parse_count(id);
+  if (!number || *number > kMaxHoldFileNumber) {
     throw Error(fmt::format("{} is not the number of a hold file", id));
   }
-  return session.console().spooler().read(*number);
+  return session.console().spooler().read(static_cast<int64_t>(*number));
 }
 
 SelectList hold_file_ids(Session& session, const Sentence& sentence) {
@@ -167,7 +167,11 @@ void sp_delete_verb(Session& session, const Sentence& sentence) {
   });
 }
 
-TapeImage& attached_tape(Session& session) { return session.console().tape().attached_image(); }
+TapeImage& attached_tape(Session& session) {
+  TapeImage* image = session.console().tape().image();
+  if (image == nullptr) throw Error("No tape is attached; name an image, as in T-ATT \"day.tap\"");
+  return *image;
+}
 
 // Programs say "T-ATT" or "T-ATT 4000" and mean the tape that the operator has loaded.
 void t_att_verb(Session& session, const Sentence& sentence) {
