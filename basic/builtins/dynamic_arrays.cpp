@@ -37,6 +37,16 @@ class LocateOrder {
   }
 
  private:
+  // Of the sought element, which may be long: it is not to be read again for each of the others.
+  struct SlowForms {
+    std::optional<Decimal> number;
+    std::string_view unpadded;
+  };
+
+  static std::string_view without_padding(std::string_view text) {
+    return text.substr(std::min(text.find_first_not_of(' '), text.size()));
+  }
+
   // Two numbers go by value; anything else as if padded with blanks on the left.
   int compare_right(std::string_view element) const {
     SmallNumber number;
@@ -44,17 +54,19 @@ class LocateOrder {
     if (reading == Reading::Small && reading_ == Reading::Small && number.scale == number_.scale) {
       return number.units < number_.units ? -1 : number.units > number_.units ? 1 : 0;
     }
-    if (const auto a = Decimal::parse(element), b = Decimal::parse(sought_);
+    if (!slow_forms_) slow_forms_ = {Decimal::parse(sought_), without_padding(sought_)};
+    const auto& [b, sought] = *slow_forms_;
+    if (const auto a = Decimal::parse(element);
         a && b && (!pads_numbers_ || (a->scale() == 0 && b->scale() == 0))) {
       return *a < *b ? -1 : *a > *b ? 1 : 0;
     }
-    const size_t width = std::max(element.size(), sought_.size());
+    const size_t width = std::max(element.size(), sought.size());
     const auto padded = [width](std::string_view text, size_t i) {
       return i + text.size() < width ? ' '
                                      : static_cast<unsigned char>(text[i + text.size() - width]);
     };
     for (size_t i = 0; i < width; ++i) {
-      if (const int order = padded(element, i) - padded(sought_, i)) return order;
+      if (const int order = padded(element, i) - padded(sought, i)) return order;
     }
     return 0;
   }
@@ -65,6 +77,7 @@ class LocateOrder {
   bool right_justified_;
   Reading reading_ = Reading::NotNumber;
   SmallNumber number_;
+  mutable std::optional<SlowForms> slow_forms_;
 };
 
 // Operands 0 to 3 are the same in both forms: the element, the array and its two subscripts.

@@ -9,6 +9,7 @@
 #include "basic/vm/operands.h"
 #include "basic/vm/substrings.h"
 #include "engine/support/ascii.h"
+#include "engine/support/text_search.h"
 #include "engine/value/value_array.h"
 
 namespace plectrum::basic {
@@ -21,10 +22,7 @@ size_t count_occurrences(std::string_view text, std::string_view sought) {
   if (sought.empty()) return text.size();
   if (sought.size() == 1) return count_delimiters(text, sought.front());
   size_t count = 0;
-  for (size_t at = text.find(sought); at != std::string_view::npos;
-       at = text.find(sought, at + 1)) {
-    ++count;
-  }
+  for (OverlappingMatches matches(text, sought); matches.next() != text.npos;) ++count;
   return count;
 }
 
@@ -53,8 +51,8 @@ Value index_function(Call& call) {
     const Skip skip = skip_delimiters(text, 0, sought.front(), occurrence);
     return count_value(skip.missing == 0 ? skip.offset : 0);
   }
-  for (size_t at = text.find(sought); at != std::string_view::npos;
-       at = text.find(sought, at + 1)) {
+  OverlappingMatches matches(text, sought);
+  for (size_t at = matches.next(); at != std::string_view::npos; at = matches.next()) {
     if (--occurrence == 0) return count_value(at + 1);
   }
   return count_value(0);

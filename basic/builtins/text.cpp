@@ -11,6 +11,7 @@
 #include "engine/support/ascii.h"
 #include "engine/support/display_width.h"
 #include "engine/support/error.h"
+#include "engine/support/text_search.h"
 #include "engine/support/utf8.h"
 #include "engine/value/collation.h"
 #include "engine/value/dynamic_array.h"
@@ -26,8 +27,8 @@ Value changed_text(Call& call, size_t text_operand, size_t old_operand, int64_t 
   const std::string_view replacement = call.text(old_operand + 1);
   std::string& out = call.buffer();
   size_t copied = 0;
-  for (size_t at = old.empty() ? text.npos : text.find(old); at != text.npos;
-       at = text.find(old, at + old.size())) {
+  for (size_t at = old.empty() ? text.npos : find_text(text, old); at != text.npos;
+       at = find_text(text, old, at + old.size())) {
     if (--first > 0) continue;
     check_string_size(out.size() + replacement.size());
     out.append(text.substr(copied, at - copied)).append(replacement);
@@ -170,7 +171,7 @@ Outcome find_in_array(Call& call) {
   for (size_t start = 0;;) {
     const size_t end = find_mark(array, start, kSubvalueMark);
     const std::string_view element = array.substr(start, end - start);
-    const bool fits = kWhole ? element == sought : element.find(sought) != element.npos;
+    const bool fits = kWhole ? element == sought : find_text(element, sought) != element.npos;
     if (fits && !array.empty() && --occurrence == 0) break;
     if (end == array.size()) return Outcome::Else;
     at = array[end] == kAttributeMark ? Position{at.attribute + 1, 1, 1}

@@ -9,6 +9,7 @@
 #include "basic/vm/arithmetic.h"
 #include "basic/vm/floating.h"
 #include "basic/vm/machine.h"
+#include "engine/support/text_search.h"
 #include "engine/value/decimal.h"
 
 namespace plectrum::basic {
@@ -22,7 +23,8 @@ struct SeparateMatches {
 
 SeparateMatches find_separate(std::string_view text, std::string_view sought, int64_t most) {
   SeparateMatches matches;
-  for (size_t at = 0; matches.count < most && (at = text.find(sought, at)) != std::string::npos;
+  for (size_t at = 0;
+       matches.count < most && (at = find_text(text, sought, at)) != std::string::npos;
        at += sought.size()) {
     matches = {matches.count + 1, at};
   }

@@ -6,6 +6,7 @@
 
 #include "engine/conversion/reader.h"
 #include "engine/support/error.h"
+#include "engine/support/text_search.h"
 #include "engine/value/dynamic_array.h"
 
 namespace plectrum {
@@ -101,14 +102,22 @@ class Pattern::Parser {
 // text, so it need never try an end twice, and one offset an element remembers all that failed.
 class Pattern::Search {
  public:
-  static bool run(std::span<const Element> elements, std::string_view text) {
+  // Nothing polls for Ctrl-C here, so all its runs together get only so many steps.
+  explicit Search(std::string_view text)
+      : steps_left_(kSpareSteps + kStepsPerByte * std::ssize(text)) {}
+
+  bool run(std::span<const Element> elements, std::string_view text) {
     std::array<Attempt, 16> few;
     std::vector<Attempt> many(elements.size() > few.size() ? elements.size() : 0);
     Attempt* const attempts = many.empty() ? few.data() : many.data();
     if (elements.empty()) return text.empty();
 
     std::fill_n(attempts, elements.size(), Attempt{0, 0, 0});
+    steps_left_ -= std::ssize(elements);
     for (size_t i = 0;;) {
+      if (--steps_left_ < 0) [[unlikely]] {
+        throw Error({.id = "B19"}, "there are too many ways to try this pattern on so long a text");
+      }
       skip_hopeless_ends(elements, i, text, attempts[i]);
       if (!advance(elements[i], text, attempts[i])) {
         if (i-- == 0) return false;
@@ -122,6 +131,10 @@ class Pattern::Search {
   }
 
  private:
+  static constexpr int64_t kSpareSteps = 200'000'000;
+  static constexpr int64_t kStepsPerByte = 64;
+  static constexpr size_t kBytesComparedInAStep = 64;
+
   struct Attempt {
     size_t start;
     size_t reach;    // The element takes every byte from `start` up to here
@@ -129,34 +142,42 @@ class Pattern::Search {
   };
 
   // An element of open length can end only where the literal after it stands, or with the text.
-  static void skip_hopeless_ends(std::span<const Element> elements, size_t i, std::string_view text,
-                                 Attempt& attempt) {
+  void skip_hopeless_ends(std::span<const Element> elements, size_t i, std::string_view text,
+                          Attempt& attempt) {
     if (elements[i].least == elements[i].most) return;
     const size_t from = std::max(attempt.untried, attempt.start);
     if (i + 1 == elements.size()) {
       attempt.untried = std::max(from, text.size());
     } else if (elements[i + 1].kind == Element::Kind::Literal) {
-      attempt.untried = text.find(elements[i + 1].literal, from);
+      const std::string& literal = elements[i + 1].literal;
+      attempt.untried = find_text(text, literal, from);
+      const size_t passed = std::min(attempt.untried, text.size()) - std::min(from, text.size());
+      steps_left_ -= passed / kBytesComparedInAStep + literal.size();
     }
   }
 
   // Moves `reach` to the next end at which the element may stop, if there is one.
-  static bool advance(const Element& element, std::string_view text, Attempt& attempt) {
+  bool advance(const Element& element, std::string_view text, Attempt& attempt) {
     if (element.kind == Element::Kind::Literal) {
       attempt.reach = attempt.start + element.literal.size();
       if (attempt.reach < attempt.untried) return false;
       attempt.untried = attempt.reach + 1;
+      steps_left_ -= element.literal.size() / kBytesComparedInAStep;
       return text.substr(attempt.start).starts_with(element.literal);
     }
     const size_t end = std::max(attempt.untried, attempt.start + element.least);
     if (end > text.size() || end > attempt.start + element.most) return false;
     attempt.reach =
         element.kind == Element::Kind::Any ? end : std::max(attempt.reach, attempt.start);
+    const size_t before = attempt.reach;
     while (attempt.reach < end && element.takes(text[attempt.reach])) ++attempt.reach;
+    steps_left_ -= attempt.reach - before;
     if (attempt.reach < end) return false;
     attempt.untried = end + 1;
     return true;
   }
+
+  int64_t steps_left_;
 };
 
 bool Pattern::Element::takes(char c) const {
@@ -168,8 +189,9 @@ Pattern Pattern::parse(std::string_view pattern) { return Parser::parse(pattern,
 Pattern Pattern::parse_like(std::string_view pattern) { return Parser::parse(pattern, true); }
 
 bool Pattern::matches(std::string_view text) const {
+  Search search(text);
   return std::any_of(alternatives_.begin(), alternatives_.end(),
-                     [text](const Sequence& elements) { return Search::run(elements, text); });
+                     [&](const Sequence& elements) { return search.run(elements, text); });
 }
 
 std::optional<size_t> Pattern::Element::longest_start(std::string_view text) const {
@@ -198,16 +220,17 @@ std::string_view Pattern::field(std::string_view text, int64_t n) const {
 }
 
 std::string_view Pattern::searched_field(std::string_view text, int64_t n) const {
+  Search search(text);
   const auto matching =
       std::find_if(alternatives_.begin(), alternatives_.end(),
-                   [text](const Sequence& elements) { return Search::run(elements, text); });
+                   [&](const Sequence& elements) { return search.run(elements, text); });
   if (matching == alternatives_.end() || n < 1 || n > std::ssize(*matching)) return {};
   for (size_t i = 0;; ++i) {
     const Element& element = (*matching)[i];
     const auto rest = std::span(*matching).subspan(i + 1);
     const bool grows = element.kind == Element::Kind::Any;
     size_t size = grows ? element.least : element.longest_start(text).value_or(0);
-    while (!Search::run(rest, text.substr(size))) size = grows ? size + 1 : size - 1;
+    while (!search.run(rest, text.substr(size))) size = grows ? size + 1 : size - 1;
     if (static_cast<int64_t>(i) + 1 == n) return text.substr(0, size);
     text.remove_prefix(size);
   }

@@ -9,7 +9,8 @@
 namespace plectrum {
 
 // A MATCH pattern such as 3N'-'4N, or several with value marks between. It counts bytes. Matching
-// takes time proportional to the size of the text times that of the pattern, at worst. Immutable.
+// takes time proportional to the size of the text times that of the pattern, at worst; one
+// that would take seconds and is far from linear throws Error [B19]. Immutable.
 class Pattern {
  public:
   // For MATCHES, MATCHFIELD, the P code and PROC's IF. Throws Error [B19] if it is malformed.

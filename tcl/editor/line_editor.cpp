@@ -6,6 +6,7 @@
 
 #include "basic/device/console.h"
 #include "engine/database/connection.h"
+#include "engine/support/text_search.h"
 #include "engine/value/dynamic_array.h"
 #include "engine/value/text.h"
 #include "tcl/editor/item_lock.h"
@@ -32,13 +33,13 @@ bool is_editor_delimiter(char c) { return c > ' ' && c <= '~' && !is_letter(c) &
 bool replace_in_line(std::string& line, std::string_view old, std::string_view text, bool every) {
   std::string result;
   std::string_view rest = line;
-  size_t at = rest.find(old);
+  size_t at = find_text(rest, old);
   if (at == std::string_view::npos) return false;
   do {
     result.append(rest.substr(0, at)).append(text);
     check_string_size(result.size());
     rest.remove_prefix(at + old.size());
-    at = rest.find(old);
+    at = find_text(rest, old);
   } while (every && !old.empty() && at != std::string_view::npos);
   line = result.append(rest);
   return true;
@@ -149,7 +150,7 @@ class LineEditor {
 
   void locate(std::string_view text) {
     for (size_t i = current_; i < lines_.size(); ++i) {
-      if (lines_[i].find(text) != std::string::npos) return go_to(i + 1);
+      if (find_text(lines_[i], text) != std::string::npos) return go_to(i + 1);
     }
     say("Not found.");
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/support/text_search.h"
 #include "engine/value/collation.h"
 #include "engine/value/dynamic_array.h"
 
@@ -71,7 +72,9 @@ bool RowMaker::passes_search(std::string_view item) {
     std::transform(item.begin(), item.end(), scratch_.begin(), to_upper);
     item = scratch_;
   }
-  const auto found = [&](const std::string& text) { return item.find(text) != std::string::npos; };
+  const auto found = [&](const std::string& text) {
+    return find_text(item, text) != std::string::npos;
+  };
   const std::vector<std::string>& strings = search.strings;
   if (search.wants == TextSearch::Wants::All)
     return std::all_of(strings.begin(), strings.end(), found);

@@ -5,6 +5,7 @@
 #include "dict/evaluator.h"
 #include "engine/conversion/soundex.h"
 #include "engine/support/display_width.h"
+#include "engine/support/text_search.h"
 #include "engine/value/marks.h"
 #include "engine/value/packed_bytes.h"
 #include "engine/value/scan.h"
@@ -49,7 +50,7 @@ std::optional<Wildcard> Wildcard::parse(std::string_view literal) {
 bool Wildcard::matches(std::string_view text) const {
   if (!has_gaps) {
     if (!any_start) return starts_quickly_with(text, middle);
-    return any_end ? text.find(middle) != std::string_view::npos : text.ends_with(middle);
+    return any_end ? find_text(text, middle) != std::string_view::npos : text.ends_with(middle);
   }
   if (!any_start) return fits_from_start(middle, text, any_end);
   for (; !text.empty(); text.remove_prefix(first_character(text).size())) {

@@ -7,6 +7,7 @@
 #include "basic/classic/runtime/library.h"
 #include "basic/classic/runtime/table.h"
 #include "engine/support/ascii.h"
+#include "engine/support/text_search.h"
 
 namespace plectrum::basic::classic {
 namespace {
@@ -51,7 +52,7 @@ Value position_in(Call& call) {
   int64_t start = call.size() > 2 ? whole_at(call, 2) : 1;
   if (StartsAtOne) start = std::max<int64_t>(start, 1);
   if (start < 1 || start > std::ssize(text)) return Value::real(0);
-  const size_t found = text.find(call.text(1), start - 1);
+  const size_t found = find_text(text, call.text(1), start - 1);
   return count_value(found == std::string_view::npos ? 0 : found + 1);
 }
 
