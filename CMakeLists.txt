@@ -12,6 +12,7 @@ endif()
 
 option(PLECTRUM_WERROR "Treat compiler warnings as errors" OFF)
 option(PLECTRUM_TESTS "Build the tests" ON)
+option(PLECTRUM_FUZZ "Build the fuzzer, which needs Clang" OFF)
 set(PLECTRUM_SANITIZE "" CACHE STRING "Sanitizers to build with: thread, or address,undefined")
 
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers
@@ -62,6 +63,10 @@ function(plectrum_floor name)
   plectrum_batch_by_folder(plectrum_${name})
 endfunction()
 
+if(PLECTRUM_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
 add_subdirectory(engine)
 add_subdirectory(basic)
 add_subdirectory(dict)
@@ -71,4 +76,5 @@ add_subdirectory(tools)
 if(PLECTRUM_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  add_subdirectory(tests/fuzz)
 endif()
