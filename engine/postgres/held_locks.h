@@ -1,6 +1,5 @@
 #pragma once
 
-#include <compare>
 #include <map>
 #include <set>
 #include <string>
@@ -14,7 +13,9 @@ namespace plectrum::postgres {
 struct StoredName {
   explicit StoredName(LockName lock)
       : scope(lock.scope), name(lock.whole ? "" : std::string("I").append(lock.id)) {}
-  auto operator<=>(const StoredName&) const = default;
+  bool operator<(const StoredName& other) const {
+    return scope != other.scope ? scope < other.scope : name < other.name;
+  }
 
   uint64_t scope;
   std::string name;

@@ -234,8 +234,11 @@ void Link::receive() {
 
 void Link::note(Rows result) {
   const ExecStatusType status = pq().resultStatus(result.get());
-  if (status == PGRES_TUPLES_OK) results_.push_back(std::move(result));
-  if (status == PGRES_FATAL_ERROR && failure_.get() == nullptr) failure_ = std::move(result);
+  if (status == PGRES_TUPLES_OK) {
+    results_.push_back(std::move(result));
+  } else if (status == PGRES_FATAL_ERROR && failure_.get() == nullptr) {
+    failure_ = std::move(result);
+  }
 }
 
 void Link::leave_pipeline() {
@@ -245,7 +248,9 @@ void Link::leave_pipeline() {
 
 Rows Link::finish_script() {
   flush();
-  for (Rows result; !is_copying_ && (result = next_result()).get() != nullptr;) {
+  while (!is_copying_) {
+    Rows result = next_result();
+    if (result.get() == nullptr) break;
     is_copying_ = pq().resultStatus(result.get()) == PGRES_COPY_IN;
     results_.clear();
     note(std::move(result));
