@@ -1,13 +1,12 @@
 #pragma once
 
 #include <cerrno>
-#include <map>
 #include <string>
 #include <string_view>
 
 #include "engine/support/os_access.h"
 
-// The parts of the local OsAccess that call the system.
+// What the parts of the local OsAccess share.
 namespace plectrum {
 
 // "cannot `act` `path`", and why.
@@ -17,14 +16,7 @@ namespace plectrum {
 // did not name.
 const char* whole_c_string(const std::string& text);
 
+// Throws Error if there is more than a string can hold. `name` is for that error.
 std::string read_to_end(OsFile& file, const std::string& name);
-
-// How a session's surroundings differ from those of the process.
-struct OsOverrides {
-  std::string folder;  // Empty for the process's own
-  std::map<std::string, std::string> environment;
-};
-
-OsCommandResult run_in_shell(const OsCommand& command, const OsOverrides& overrides);
 
 }  // namespace plectrum
