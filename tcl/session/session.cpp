@@ -17,7 +17,7 @@
 #include "tcl/session/scoped_value.h"
 #include "tcl/session/triggers.h"
 #include "tcl/session/users.h"
-#include "tcl/transfer/named/item_json.h"
+#include "tcl/transfer/named/named_item.h"
 
 namespace plectrum::tcl {
 namespace {

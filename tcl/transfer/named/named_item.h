@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "basic/vm/host.h"
 #include "tcl/transfer/formats/json_rows.h"
 #include "tcl/transfer/named/file_fields.h"
 
@@ -29,13 +30,10 @@ class NamedItems {
   FileFields fields_;
 };
 
-struct ColumnPlan;
-
-// The column for a key that names this field. One that is only for show has attribute 0.
-ColumnPlan column_for_field(const NamedField& field, const std::string& name);
-
-// Throws Error if the day and the month of a date could be mistaken. A load can tell their order
-// from the other rows, or from a flag; a lone item cannot.
-void check_date_order(const NamedField& field, std::string_view dates);
+// The same two for ITEMTOJSON and JSONTOITEM, in which the object gives the id. Each throws Error
+// if the file has no fields, and the second throws basic::UnfitJson for a fault in the JSON.
+std::string named_json_of_item(Session& session, const FileName& file, ItemView entry);
+basic::JsonItem item_of_named_json(Session& session, const FileName& file, std::string_view json,
+                                   std::string_view old);
 
 }  // namespace plectrum::tcl
