@@ -125,8 +125,6 @@ class Report {
   bool has_details_ = false;
 };
 
-// With DET-SUPP a table has a row for each innermost break, or else one for the grand totals.
-
 }  // namespace
 
 void write_report(Session& session, const Query& query, Execution& execution) {

@@ -2,16 +2,13 @@
 
 #include <fmt/core.h>
 
-#include <unordered_set>
-
 #include "basic/device/console.h"
 #include "engine/database/connection.h"
 #include "engine/value/dynamic_array.h"
+#include "tcl/query/list_entries.h"
 #include "tcl/query/parser.h"
 #include "tcl/query/presenter.h"
 #include "tcl/query/reports.h"
-#include "tcl/query/row_stream.h"
-#include "tcl/query/table_rows.h"
 #include "tcl/session/arguments.h"
 #include "tcl/session/session.h"
 
@@ -31,20 +28,6 @@ void ask_for_strings(basic::Console& console, TextSearch& search) {
     if (text.empty()) return;
     search.strings.push_back(search.ignores_case ? upper_case(text) : text);
   }
-}
-
-template <typename Add>
-void for_each_entry(const Query& query, Execution& execution, Add add) {
-  std::unordered_set<std::string> seen;
-  execution.for_each_row([&](RowMaker& row, const Summary* /*group*/) {
-    if (query.columns.empty()) add(row.id(), row.position());
-    for (const Cell& cell : row.cells()) {
-      for_each_element(cell.value_or(""), [&](std::string_view element, char) {
-        if (element.empty() || (query.unique && !seen.emplace(element).second)) return;
-        add(element, row.position());
-      });
-    }
-  });
 }
 
 SelectList make_list(const Query& query, Execution& execution) {
@@ -122,34 +105,6 @@ void act(Session& session, const Query& query, Execution& execution) {
   }
 }
 
-QueryVerb verb_with_rows(const Sentence& sentence) {
-  constexpr std::pair<std::string_view, QueryVerb> kVerbs[] = {
-      {"LIST", {QueryAction::List}},
-      {"SORT", {QueryAction::List, true}},
-      {"SELECT", {QueryAction::Select}},
-      {"SSELECT", {QueryAction::Select, true}},
-      {"COUNT", {QueryAction::Count}}};
-  for (const auto& [name, verb] : kVerbs) {
-    if (!sentence.words.empty() && sentence.words.front().is(name)) return verb;
-  }
-  throw Error("a query for rows starts with LIST, SORT, SELECT, SSELECT or COUNT");
-}
-
-void send_rows(const Query& query, Execution& execution, RowSink& sink) {
-  const auto add_one = [&](std::string_view cell, const auto&...) { sink.add({&cell, 1}); };
-  if (query.action == QueryAction::Count) {
-    sink.begin({"COUNT"});
-    add_one(std::to_string(execution.summarize().rows()));
-  } else if (query.action == QueryAction::Select) {
-    sink.begin({"@ID"});
-    for_each_entry(query, execution, add_one);
-  } else {
-    TableRows rows(query, execution);
-    sink.begin(rows.names());
-    rows.for_each([&](std::span<const std::string_view> cells) { sink.add(cells); });
-  }
-}
-
 }  // namespace
 
 void run_query(Session& session, const Sentence& sentence, QueryVerb verb,
@@ -160,25 +115,6 @@ void run_query(Session& session, const Sentence& sentence, QueryVerb verb,
   Execution execution(session, query, plan);
   act(session, query, execution);
   execution.report_missing();
-}
-
-void stream_rows(Session& session, const Sentence& sentence, RowSink& sink) {
-  const Query query = parse_query(session, sentence, verb_with_rows(sentence));
-  if (query.report.path || query.report.to_printer) {
-    throw Error("a query for rows cannot go to a file or to the printer");
-  }
-  const Plan plan = plan_query(query, {}, false, session.interrupt());
-  Execution execution(session, query, plan);
-  session.connection().sync();
-  send_rows(query, execution, sink);
-  execution.for_each_missing([](const Error& error) { throw error; });
-}
-
-void stream_rows(Session& session, const Query& query, RowSink& sink) {
-  const Plan plan = plan_query(query, {}, false, session.interrupt());
-  Execution execution(session, query, plan);
-  session.connection().sync();
-  send_rows(query, execution, sink);
 }
 
 void explain_query(Session& session, const Sentence& sentence, QueryVerb verb) {

@@ -11,7 +11,7 @@
 #include "engine/database/connection.h"
 #include "engine/support/function_ref.h"
 #include "engine/support/memory_quota.h"
-#include "engine/value/dynamic_array.h"
+#include "tcl/session/command_level.h"
 #include "tcl/session/dispatch.h"
 #include "tcl/session/proc_link.h"
 #include "tcl/session/scoped_value.h"
@@ -27,36 +27,6 @@ constexpr std::string_view kOtherErrorId = "999";
 
 // What a line may take once it is split into words.
 constexpr size_t kMemoryPerByteOfLine = 64;
-
-// A command that is running.
-struct RunningCommand {
-  std::string_view place;  // The stored line that it came from, if any
-  std::optional<SelectList> list;
-  std::optional<std::string> chained;
-  Ending ending = Ending::Done;
-};
-
-// The commands that the user types are one level, and each EXECUTE opens another.
-struct CommandLevel {
-  int number = 0;
-  bool returning = false;
-  std::optional<SelectList> next_list;
-  std::vector<Message> messages;      // For the program that opened the level
-  RunningCommand* command = nullptr;  // The innermost
-  ProcLink* proc = nullptr;
-  size_t message_bytes = 0;
-
-  // A program may go on being warned for ever. The last message matters most, so it is always kept.
-  void keep(Message message) {
-    constexpr size_t kMostBytes = size_t{64} << 20;
-    if (message_bytes > kMostBytes) messages.pop_back();
-    message_bytes += sizeof message + message.id.size();
-    for (const std::string& parameter : message.parameters) {
-      message_bytes += sizeof(std::string) + parameter.size();
-    }
-    messages.push_back(std::move(message));
-  }
-};
 
 // In the form of the compiler's diagnostics.
 std::string error_line(std::string_view place, std::string_view text) {
@@ -385,37 +355,19 @@ void Session::report(Message message, std::string_view text) {
     if (text.empty()) return;
     message = {std::string(kOtherErrorId), {std::string(text.substr(0, text.find('\n')))}};
   }
-  constexpr size_t kMostIds = 10'000;
-  constexpr size_t kLongestId = 1000;
-  if (level.proc != nullptr && level.proc->message_ids.size() < kMostIds) {
-    level.proc->message_ids.insert(message.id.substr(0, kLongestId));
-  }
+  if (level.proc != nullptr) level.proc->note_message(message.id);
   if (level.number > 0) level.keep(std::move(message));
 }
 
 std::optional<std::string> Session::proc_buffer() {
   if (state_->level.proc == nullptr) return std::nullopt;
-  std::string buffer;
-  for (const std::string& parameter : state_->level.proc->parameters) {
-    buffer += parameter;
-    buffer += kAttributeMark;
-  }
-  if (!buffer.empty()) buffer.pop_back();
-  return buffer;
+  return state_->level.proc->as_attributes();
 }
 
 void Session::set_proc_buffer(std::string_view parameters) {
   if (state_->level.proc == nullptr) return;
   check_memory(kMemoryPerByteOfLine * parameters.size());
-  std::vector<std::string>& buffer = state_->level.proc->parameters;
-  buffer.clear();
-  for (const std::string_view attribute : split(parameters, kAttributeMark)) {
-    const size_t before = buffer.size();
-    for (const std::string_view word : Pieces(attribute, ' ')) {
-      if (!word.empty()) buffer.emplace_back(word);
-    }
-    if (buffer.size() == before) buffer.emplace_back();
-  }
+  state_->level.proc->set_from_attributes(parameters);
 }
 
 }  // namespace plectrum::tcl
