@@ -8,6 +8,7 @@
 #include "engine/conversion/calendar.h"
 #include "engine/support/ascii.h"
 #include "engine/support/display_width.h"
+#include "engine/value/collation.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/arguments.h"
 #include "tcl/session/session.h"
@@ -17,7 +18,6 @@ namespace plectrum::tcl {
 namespace {
 
 constexpr size_t kMaxPrinterSetting = 9999;
-constexpr size_t kMaxHoldFileNumber = 99'999'999'999'999'999;
 constexpr size_t kHoldFileTitleWidth = 36;
 
 int printer_number(const Arguments& arguments, std::string_view text, size_t least) {
@@ -80,11 +80,11 @@ void sp_assign_verb(Session& session, const Sentence& sentence) {
 }
 
 basic::HoldFile read_hold_file(Session& session, std::string_view id) {
-  const std::optional<size_t> number = parse_count(id);
-  if (!number || *number > kMaxHoldFileNumber) {
+  const std::optional<int64_t> number = small_integer(id);
+  if (!number || id.starts_with('-')) {
     throw Error(fmt::format("{} is not the number of a hold file", id));
   }
-  return session.console().spooler().read(static_cast<int64_t>(*number));
+  return session.console().spooler().read(*number);
 }
 
 SelectList hold_file_ids(Session& session, const Sentence& sentence) {

@@ -9,6 +9,7 @@
 #include "engine/conversion/calendar.h"
 #include "engine/conversion/reader.h"
 #include "engine/database/connection.h"
+#include "engine/value/collation.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/arguments.h"
 #include "tcl/session/session.h"
@@ -151,12 +152,11 @@ int64_t FileFields::last_attribute_on_file() const {
 }
 
 uint64_t FileFields::last_number_on_file() const {
-  constexpr size_t kMostDigits = 18;
-  uint64_t last = 0;
+  int64_t last = 0;
   if (!file_) return 0;
   snapshot_.scan(*file_, {"1", ":"}, [&](std::string_view id, std::string_view) {
     session_.interrupt().check();
-    if (id.size() <= kMostDigits) last = std::max<uint64_t>(last, parse_count(id).value_or(0));
+    last = std::max(last, small_integer(id).value_or(0));
     return true;
   });
   return last;
