@@ -7,6 +7,7 @@
 
 #include "engine/database/connection.h"
 #include "engine/support/source_text.h"
+#include "engine/support/utf8.h"
 #include "engine/value/text.h"
 
 namespace plectrum::basic {
@@ -105,9 +106,8 @@ std::optional<std::string_view> SequentialFile::read_line() {
     end = unread().find(line_end_, searched);
   }
   if (position_ == 0 && starts_with_byte_order_mark(unread())) {
-    constexpr std::string_view kUtf8Signature = "\xEF\xBB\xBF";
-    if (unread().starts_with(kUtf8Signature)) {
-      take(kUtf8Signature.size());
+    if (unread().starts_with(kUtf8ByteOrderMark)) {
+      take(kUtf8ByteOrderMark.size());
       return read_line();
     }
     // Marks can look like the start of UTF-16, but are not followed by zero bytes.

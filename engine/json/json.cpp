@@ -8,6 +8,7 @@
 #include "engine/json/json_text.h"
 #include "engine/support/error.h"
 #include "engine/support/source_text.h"
+#include "engine/support/utf8.h"
 #include "engine/value/decimal.h"
 #include "engine/value/dynamic_array.h"
 
@@ -112,8 +113,7 @@ void append_plain_number(std::string_view token, std::string& out) {
 }  // namespace
 
 Json Json::parse(std::string_view source) {
-  constexpr std::string_view kUtf8Signature = "\xEF\xBB\xBF";
-  if (source.starts_with(kUtf8Signature)) source.remove_prefix(kUtf8Signature.size());
+  if (source.starts_with(kUtf8ByteOrderMark)) source.remove_prefix(kUtf8ByteOrderMark.size());
   if (starts_with_byte_order_mark(source)) throw Error("not valid JSON: it is UTF-16, not UTF-8");
   constexpr size_t kParserBytesPerByte = 8;
   check_memory(kParserBytesPerByte * source.size());

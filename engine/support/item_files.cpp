@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <charconv>
 
+#include "engine/support/error.h"
+#include "engine/support/source_text.h"
 #include "engine/support/utf8.h"
 #include "engine/value/marks.h"
 
@@ -52,6 +54,14 @@ std::string item_from_text(std::string text) {
   if (text.ends_with('\n')) text.pop_back();
   std::replace(text.begin(), text.end(), '\n', kAttributeMark);
   return text;
+}
+
+bool survives_as_lines(std::string_view item) {
+  try {
+    return item_from_text(decode_source_text(lines_from_item(item), {})) == item;
+  } catch (const Error&) {
+    return false;  // It starts as UTF-16 would.
+  }
 }
 
 }  // namespace plectrum

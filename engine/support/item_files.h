@@ -18,4 +18,7 @@ std::string lines_from_item(std::string_view item);
 // The reverse, for text that decode_source_text() has made plain.
 std::string item_from_text(std::string text);
 
+// Whether an item that is written as lines, decoded and read back is the same item.
+bool survives_as_lines(std::string_view item);
+
 }  // namespace plectrum

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 #include <iconv.h>
-#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
@@ -10,6 +9,7 @@
 #include <cstdint>
 
 #include "engine/support/error.h"
+#include "engine/support/utf8.h"
 #include "engine/value/marks.h"
 
 namespace plectrum {
@@ -22,7 +22,7 @@ struct ByteOrderMark {
 
 // UTF-32LE comes before UTF-16LE, whose mark is the start of its own.
 constexpr std::array<ByteOrderMark, 5> kByteOrderMarks{{
-    {"\xEF\xBB\xBF", nullptr},
+    {kUtf8ByteOrderMark, nullptr},
     {{"\xFF\xFE\0\0", 4}, "UTF-32LE"},
     {{"\0\0\xFE\xFF", 4}, "UTF-32BE"},
     {"\xFF\xFE", "UTF-16LE"},
@@ -177,13 +177,8 @@ std::string decode_source_text(std::string_view bytes, std::string_view name) {
 std::optional<std::string> legacy_text_warning(std::string_view text, std::string_view name) {
   for (int64_t line = 1; !text.empty();) {
     if (text.front() == '\n' || text.front() == kAttributeMark) ++line;
-    utf8proc_int32_t character = 0;
-    const utf8proc_ssize_t size =
-        static_cast<unsigned char>(text.front()) < 0x80 || is_mark(text.front())
-            ? 1
-            : utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
-                               static_cast<utf8proc_ssize_t>(text.size()), &character);
-    if (size < 0) {
+    const size_t size = is_mark(text.front()) ? 1 : valid_code_point_size(text);
+    if (size == 0) {
       return fmt::format(
           "{}, line {}: warning: the text is not UTF-8. Its bytes are kept, and 252 to 254 (ü, ý "
           "and þ in Windows-1252) are marks; if they are letters, save the file as UTF-8",

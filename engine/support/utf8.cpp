@@ -46,6 +46,11 @@ bool is_utf8(std::string_view text) {
   return true;
 }
 
+size_t valid_code_point_size(std::string_view text) {
+  std::string_view rest = text;
+  return take_code_point(rest) == kNoCodePoint ? 0 : text.size() - rest.size();
+}
+
 size_t count_code_points(std::string_view text) {
   size_t count = 0;
   for (; !text.empty(); ++count) take_code_point(text);

@@ -8,7 +8,12 @@
 // is never changed.
 namespace plectrum {
 
+inline constexpr std::string_view kUtf8ByteOrderMark = "\xEF\xBB\xBF";
+
 bool is_utf8(std::string_view text);
+
+// The bytes of the code point that starts a text, which must not be empty; 0 if it is not valid.
+size_t valid_code_point_size(std::string_view text);
 
 size_t count_code_points(std::string_view text);
 

@@ -52,18 +52,6 @@ std::string copy_name_for(std::string_view id) {
   return name.empty() || name.front() == '.' ? '_' + name : name;
 }
 
-std::string lines_as_item(std::string_view bytes, std::string_view path) {
-  return item_from_text(decode_source_text(bytes, path));
-}
-
-bool survives_as_lines(const std::string& item) {
-  try {
-    return lines_as_item(lines_from_item(item), {}) == item;
-  } catch (const Error&) {
-    return false;
-  }
-}
-
 // With any backup that the editor has made.
 void remove_private_folder(OsAccess& os, const std::string& folder) {
   os.run({.command = "rm -rf -- " + quote_for_shell(folder), .input = ""});
@@ -93,7 +81,8 @@ void edit_on_screen(Session& session, const File& file, std::string_view id) {
     const std::string after = os.read_file(path);
     changed = after != before;
     if (status != 0) throw Error(fmt::format("the editor {} ended with status {}", editor, status));
-    if (changed) session.connection().write(file, id, lines_as_item(after, path));
+    if (changed)
+      session.connection().write(file, id, item_from_text(decode_source_text(after, path)));
     session.connection().sync();
   } catch (const Error& error) {
     if (!changed) remove_private_folder(os, folder);

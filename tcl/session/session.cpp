@@ -11,6 +11,7 @@
 #include "engine/database/connection.h"
 #include "engine/support/function_ref.h"
 #include "engine/support/memory_quota.h"
+#include "engine/support/utf8.h"
 #include "tcl/session/command_level.h"
 #include "tcl/session/dispatch.h"
 #include "tcl/session/proc_link.h"
@@ -221,13 +222,12 @@ bool Session::run(std::shared_ptr<const basic::Program> program, basic::RunReque
 }
 
 void Session::run_script() {
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   bool more = true;
   const auto next_command = [&] {
     std::optional<std::string> line = console().ask(":");
     more = line.has_value();
     if (!more) return Ending::Done;
-    if (line->starts_with(kByteOrderMark)) line->erase(0, kByteOrderMark.size());
+    if (line->starts_with(kUtf8ByteOrderMark)) line->erase(0, kUtf8ByteOrderMark.size());
     if (line->ends_with('\r')) line->pop_back();
     return perform(*line);
   };

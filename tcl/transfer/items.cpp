@@ -1,11 +1,11 @@
 #include "tcl/transfer/items.h"
 
 #include <fmt/core.h>
-#include <utf8proc.h>
 
 #include "engine/support/display_width.h"
 #include "engine/support/error.h"
 #include "engine/support/source_text.h"
+#include "engine/support/utf8.h"
 #include "engine/value/dynamic_array.h"
 
 namespace plectrum::tcl {
@@ -26,11 +26,7 @@ bool is_ascii_or_marks(const char* bytes) {
 // Of the character or mark that the text starts with; 0 if it starts with neither.
 size_t first_character_size(std::string_view text) {
   if (static_cast<unsigned char>(text.front()) < 0x80 || is_mark(text.front())) return 1;
-  utf8proc_int32_t character = 0;
-  const utf8proc_ssize_t size =
-      utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
-                       static_cast<utf8proc_ssize_t>(text.size()), &character);
-  return size < 0 ? 0 : size;
+  return valid_code_point_size(text);
 }
 
 }  // namespace

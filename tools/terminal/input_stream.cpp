@@ -5,13 +5,13 @@
 
 #include "basic/device/terminal.h"
 #include "engine/support/source_text.h"
+#include "engine/support/utf8.h"
 #include "engine/value/text.h"
 
 namespace plectrum::tools {
 namespace {
 
 constexpr int kForever = basic::Terminal::kForever;
-constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 
 bool starts_like_utf16(std::string_view bytes) {
   return bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF") ||
@@ -38,7 +38,7 @@ bool InputStream::read_more(int milliseconds) {
 
 // Nobody holds a conversation in UTF-16, so that can be read to its end and decoded at once.
 void InputStream::decode_start() {
-  while ((kUtf8Mark.starts_with(buffer_) || buffer_ == "\xFF" || buffer_ == "\xFE") &&
+  while ((kUtf8ByteOrderMark.starts_with(buffer_) || buffer_ == "\xFF" || buffer_ == "\xFE") &&
          read_more(kForever)) {
   }
   started_ = true;
@@ -48,8 +48,8 @@ void InputStream::decode_start() {
     const std::string bytes = std::move(buffer_);
     buffer_.clear();
     buffer_ = decode_source_text(bytes, "standard input");
-  } else if (buffer_.starts_with(kUtf8Mark)) {
-    start_ = kUtf8Mark.size();
+  } else if (buffer_.starts_with(kUtf8ByteOrderMark)) {
+    start_ = kUtf8ByteOrderMark.size();
   }
 }
 

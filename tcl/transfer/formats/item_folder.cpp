@@ -18,14 +18,6 @@ void refuse_stream_as_folder(const std::string& path) {
   if (path == "-") throw Error("a folder cannot be standard input or output; give its path");
 }
 
-bool survives_as_lines(std::string_view item) {
-  try {
-    return item_from_lines(lines_from_item(item), "") == item;
-  } catch (const Error&) {
-    return false;  // It starts as UTF-16 would.
-  }
-}
-
 }  // namespace
 
 std::string item_from_lines(std::string_view bytes, std::string_view path) {

@@ -9,6 +9,7 @@
 
 #include "engine/json/json_errors.h"
 #include "engine/support/ascii.h"
+#include "engine/support/utf8.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/query/table_writer.h"
 
@@ -24,8 +25,8 @@ constexpr std::string_view kRawItemExample = R"({"@ID":"1","@RECORD":["a","b"]})
 // DOS programs end a file with Ctrl-Z, and files that were joined each bring a byte-order mark.
 size_t skip_between_objects(std::string_view text, size_t at, JsonLayout layout) {
   for (; at < text.size() && text[at] != '{'; ++at) {
-    if (text.substr(at).starts_with("\xEF\xBB\xBF")) {
-      at += 2;
+    if (text.substr(at).starts_with(kUtf8ByteOrderMark)) {
+      at += kUtf8ByteOrderMark.size() - 1;
     } else if (kJsonBlanks.find(text[at]) == std::string_view::npos && text[at] != '\x1A' &&
                (text[at] != ',' || layout != JsonLayout::Array)) {
       break;
