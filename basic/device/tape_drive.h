@@ -5,6 +5,7 @@
 #include <string>
 #include <utility>
 
+#include "engine/support/error.h"
 #include "engine/tape/tape_image.h"
 
 namespace plectrum::basic {
@@ -15,6 +16,10 @@ class TapeDrive {
   explicit TapeDrive(OsAccess& os) : os_(os) {}
 
   TapeImage* image() { return image_.get(); }  // Null if none is attached
+  TapeImage& attached_image() {
+    if (!image_) throw Error("No tape is attached; name an image, as in T-ATT \"day.tap\"");
+    return *image_;
+  }
   size_t record_size() const { return image_ ? image_->record_size() : 0; }
 
   // The tape before stays attached if this one cannot be.

@@ -11,6 +11,7 @@
 #include <array>
 #include <csignal>
 
+#include "engine/support/ascii.h"
 #include "engine/support/descriptor.h"
 #include "engine/support/os_calls.h"
 
@@ -101,6 +102,17 @@ OsCommandResult run_and_capture(const std::string& command, const OsOverrides& o
 }
 
 }  // namespace
+
+std::string quote_for_shell(std::string_view word) {
+  const auto is_plain = [](char c) {
+    return is_letter(c) || is_digit(c) || std::string_view("/._-+").find(c) != std::string::npos;
+  };
+  if (!word.empty() && std::all_of(word.begin(), word.end(), is_plain)) return std::string(word);
+  std::string quoted = "'";
+  for (const char c : word)
+    quoted += c == '\'' ? std::string_view(R"('\'')") : std::string_view(&c, 1);
+  return quoted + '\'';
+}
 
 OsCommandResult run_in_shell(const OsCommand& command, const OsOverrides& overrides) {
   // Input in a file in memory, unlike a pipe, cannot block us while the command is writing.

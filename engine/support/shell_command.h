@@ -9,6 +9,9 @@
 // Commands for /bin/sh.
 namespace plectrum {
 
+// As one word of a command.
+std::string quote_for_shell(std::string_view word);
+
 // How a session's surroundings differ from those of the process.
 struct OsOverrides {
   std::string folder;  // Empty for the process's own

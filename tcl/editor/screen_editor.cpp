@@ -9,8 +9,8 @@
 #include "engine/support/ascii.h"
 #include "engine/support/item_files.h"
 #include "engine/support/os_access.h"
+#include "engine/support/shell_command.h"
 #include "engine/support/source_text.h"
-#include "engine/value/marks.h"
 #include "tcl/editor/item_lock.h"
 #include "tcl/session/session.h"
 
@@ -23,12 +23,6 @@ std::string editor_command(OsAccess& os) {
     if (command && !trim_blanks(*command).empty()) return *command;
   }
   return "vi";
-}
-
-std::string quote_for_shell(std::string_view text) {
-  std::string quoted = "'";
-  for (const char c : text) quoted += c == '\'' ? std::string("'\\''") : std::string(1, c);
-  return quoted + '\'';
 }
 
 // Only this user can look into it.

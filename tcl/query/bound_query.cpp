@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "engine/support/plural.h"
 #include "tcl/query/parser.h"
 #include "tcl/query/query_words.h"
 #include "tcl/query/row_stream.h"
@@ -47,9 +48,9 @@ Sentence bind_values(std::string_view text, std::span<const std::string> values)
     word.quote = Word::kBound;
   }
   if (places == values.size()) return sentence;
-  throw Error(fmt::format(
-      "The query has {} ? and {} parameter{}; a ? must stand alone as a word, without quotes",
-      places, values.size(), values.size() == 1 ? "" : "s"));
+  throw Error(
+      fmt::format("The query has {} ? and {}; a ? must stand alone as a word, without quotes",
+                  places, count_of(values.size(), "parameter")));
 }
 
 BoundQuery::BoundQuery(Session& session, std::string_view text, std::span<const std::string> values)

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "engine/support/plural.h"
 #include "tcl/session/session.h"
 
 namespace plectrum::tcl {
@@ -45,17 +46,16 @@ bool Destination::shows_count() const {
 }
 
 void Destination::finish(size_t rows) {
-  const std::string count = std::to_string(rows);
   if (file_) {
     file_->write(buffer_);
     file_->commit();
-    session_.console().print_line(fmt::format("{} item{} written to {}.", count,
-                                              rows == 1 ? "" : "s", options_.path.value_or("")));
+    session_.console().print_line(
+        fmt::format("{} written to {}.", count_of(rows, "item"), options_.path.value_or("")));
   }
   if (shows_count()) {
     session_.report_count(Tally::Listed, rows);
   } else {
-    session_.report(rows == 0 ? Message{"401"} : Message{"405", {count}}, {});
+    session_.report(rows == 0 ? Message{"401"} : Message{"405", {std::to_string(rows)}}, {});
   }
   job_.finish();
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "engine/support/plural.h"
 #include "engine/support/threads.h"
 #include "tcl/query/index_chooser.h"
 
@@ -133,10 +134,6 @@ void choose_access(const Query& query, bool paged, bool in_order, const Interrup
   } else if (!in_order) {
     consider_index_order(query, chooser, paged, plan);
   }
-}
-
-std::string count_of(size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
 void add_to_list(std::string& list, std::string_view entry) {

@@ -4,6 +4,7 @@
 
 #include "basic/device/console.h"
 #include "engine/database/connection.h"
+#include "engine/support/plural.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/query/list_entries.h"
 #include "tcl/query/parser.h"
@@ -84,8 +85,8 @@ void reformat(Session& session, Execution& execution) {
     session.connection().write(target, id, item);
     ++written;
   });
-  session.console().print_line(fmt::format("{} item{} written to {}.", written,
-                                           written == 1 ? "" : "s", target.name().to_string()));
+  session.console().print_line(
+      fmt::format("{} written to {}.", count_of(written, "item"), target.name().to_string()));
 }
 
 void act(Session& session, const Query& query, Execution& execution) {

@@ -6,6 +6,7 @@
 
 #include "basic/device/console.h"
 #include "engine/database/connection.h"
+#include "engine/support/plural.h"
 #include "engine/support/spelling.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/master_dictionary.h"
@@ -146,9 +147,9 @@ void change_each(Session& session, const SelectList& ids, std::string_view parti
                  FunctionRef<void(std::string_view id)> act) {
   const size_t done = for_each_id(session, ids, act);
   if (done == 0 && !ids.empty()) return;
-  session.console().print_line(
-      ids.size() == 1 ? fmt::format("'{}' {}.", show_marks(ids[0]), participle)
-                      : fmt::format("{} item{} {}.", done, done == 1 ? "" : "s", participle));
+  session.console().print_line(ids.size() == 1
+                                   ? fmt::format("'{}' {}.", show_marks(ids[0]), participle)
+                                   : fmt::format("{} {}.", count_of(done, "item"), participle));
 }
 
 std::optional<size_t> parse_count(std::string_view digits) {

@@ -5,6 +5,7 @@
 #include "basic/library/includes.h"
 #include "basic/library/program_library.h"
 #include "engine/database/connection.h"
+#include "engine/support/plural.h"
 #include "tcl/session/arguments.h"
 #include "tcl/session/master_dictionary.h"
 #include "tcl/session/sentence.h"
@@ -35,7 +36,7 @@ void check_compilation(Session& session, const basic::Compilation& compilation,
   }
   if (compilation.program) return;
   throw Error({"B100", {std::string(id)}},
-              fmt::format("'{}' was not compiled: {} error{}", id, errors, errors == 1 ? "" : "s"));
+              fmt::format("'{}' was not compiled: {}", id, count_of(errors, "error")));
 }
 
 std::string hint_for_program(Connection& connection, std::string_view name) {

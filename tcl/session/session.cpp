@@ -11,6 +11,7 @@
 #include "engine/database/connection.h"
 #include "engine/support/function_ref.h"
 #include "engine/support/memory_quota.h"
+#include "engine/support/plural.h"
 #include "engine/support/utf8.h"
 #include "tcl/session/command_level.h"
 #include "tcl/session/dispatch.h"
@@ -286,7 +287,7 @@ void Session::report_count(Tally tally, size_t count) {
   const std::string_view participle = tally == Tally::Selected ? "selected"
                                       : tally == Tally::Listed ? "listed"
                                                                : "counted";
-  console().print_line(fmt::format("{} item{} {}.", count, count == 1 ? "" : "s", participle));
+  console().print_line(fmt::format("{} {}.", count_of(count, "item"), participle));
   state_->variables.set_return_code(static_cast<int64_t>(count));
   if (count == 0) return report({"401"}, {});
   report({std::to_string(static_cast<int>(tally)), {std::to_string(count)}}, {});

@@ -3,6 +3,7 @@
 #include "basic/device/console.h"
 #include "engine/database/connection.h"
 #include "engine/database/database.h"
+#include "engine/support/plural.h"
 #include "tcl/session/session.h"
 #include "tcl/transfer/account.h"
 #include "tcl/transfer/formats/tape_dump.h"
@@ -43,10 +44,6 @@ LoadResult run_load(LoadJob& job) {
                                         : load_text(job, input, chosen);
 }
 
-std::string so_many_items(uint64_t count) {
-  return fmt::format("{} item{}", count, count == 1 ? "" : "s");
-}
-
 }  // namespace
 
 LoadResult load_items(Session& session, const TransferRequest& request) {
@@ -77,7 +74,7 @@ void load_json_text(Session& session, const FileName& file, std::string_view nam
 
 std::string load_summary(const TransferRequest& request, const LoadResult& result) {
   std::string line =
-      fmt::format("{} loaded into {}", so_many_items(result.stored - result.dictionary_items),
+      fmt::format("{} loaded into {}", count_of(result.stored - result.dictionary_items, "item"),
                   request.options.whole_account ? "the account" : request.file.to_string());
   if (result.dictionary_items > 0) {
     line += fmt::format(", and {} into its dictionary", result.dictionary_items);
@@ -90,7 +87,7 @@ std::string load_summary(const TransferRequest& request, const LoadResult& resul
 }
 
 std::string dump_summary(const TransferRequest& request, uint64_t count) {
-  return fmt::format("{} dumped to {}.", so_many_items(count), request.path);
+  return fmt::format("{} dumped to {}.", count_of(count, "item"), request.path);
 }
 
 }  // namespace plectrum::tcl

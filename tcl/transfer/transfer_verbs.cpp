@@ -52,10 +52,7 @@ FileName take_file_name(Arguments& arguments, const TransferOptions& options) {
 void aim_at_tape(Session& session, TransferRequest& request) {
   request.options.format = TransferFormat::Tape;
   if (!request.path.empty()) return;
-  request.tape = session.console().tape().image();
-  if (request.tape == nullptr) {
-    throw Error("No tape is attached; name an image, as in T-ATT \"day.tap\"");
-  }
+  request.tape = &session.console().tape().attached_image();
   request.path = request.tape->path();
 }
 

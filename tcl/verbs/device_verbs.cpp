@@ -167,11 +167,7 @@ void sp_delete_verb(Session& session, const Sentence& sentence) {
   });
 }
 
-TapeImage& attached_tape(Session& session) {
-  TapeImage* image = session.console().tape().image();
-  if (image == nullptr) throw Error("No tape is attached; name an image, as in T-ATT \"day.tap\"");
-  return *image;
-}
+TapeImage& attached_tape(Session& session) { return session.console().tape().attached_image(); }
 
 // Programs say "T-ATT" or "T-ATT 4000" and mean the tape that the operator has loaded.
 void t_att_verb(Session& session, const Sentence& sentence) {

@@ -7,6 +7,7 @@
 #include "basic/library/program_library.h"
 #include "engine/database/connection.h"
 #include "engine/support/ascii.h"
+#include "engine/support/plural.h"
 #include "engine/support/spelling.h"
 #include "tcl/session/arguments.h"
 #include "tcl/session/master_dictionary.h"
@@ -46,8 +47,8 @@ std::string trigger_subroutine_named(Session& session, const std::string& typed)
   for (const std::string_view parameter : kTriggerParameters) {
     wanted.append(wanted.empty() ? "" : ", ").append(parameter);
   }
-  throw Error(fmt::format("{0} takes {1} argument{2}, and a trigger is SUBROUTINE {0}({3})", name,
-                          count, count == 1 ? "" : "s", wanted));
+  throw Error(fmt::format("{0} takes {1}, and a trigger is SUBROUTINE {0}({2})", name,
+                          count_of(count, "argument"), wanted));
 }
 
 std::vector<Trigger> read_new_triggers(Session& session, Arguments& arguments) {

@@ -9,9 +9,9 @@
 
 #include "basic/library/includes.h"
 #include "basic/vm/program.h"
-#include "engine/support/ascii.h"
 #include "engine/support/error.h"
 #include "engine/support/os_access.h"
+#include "engine/support/plural.h"
 #include "tools/check/program_files.h"
 
 namespace plectrum::tools {
@@ -148,8 +148,9 @@ class Checker {
       if (!callee || callee->parameters == call.arguments) continue;
       const size_t hidden = callee->is_function && call.arguments > 0 ? 1 : 0;
       const size_t wanted = callee->parameters - hidden;
-      place.message = fmt::format("{} takes {} argument{}, not {} (see {})", call.name, wanted,
-                                  wanted == 1 ? "" : "s", call.arguments - hidden, callee->path);
+      place.message =
+          fmt::format("{} takes {}, not {} (see {})", call.name, count_of(wanted, "argument"),
+                      call.arguments - hidden, callee->path);
       const auto later = std::find_if(diagnostics.begin(), diagnostics.end(),
                                       [&here = place](const basic::Diagnostic& other) {
                                         return other.file == here.file && other.line > here.line;

@@ -18,12 +18,8 @@ namespace {
 // Programs are often called such things as EXPORT.CSV, so only lower case counts.
 constexpr std::string_view kOtherExtensions =
     " asax aspx bat c cmd config cpp cs cshtml css csv dll exe gif go h htc htm html ini jar java "
-    "jpg js "
-    "json "
-    "less log map md o obj pdf php pl png ps1 py rb resx rst rtf scss sh sln so sql svg toml ts "
-    "txt vb "
-    "xml xsd xsl yaml yml zip ";
-
+    "jpg js json less log map md o obj pdf php pl png ps1 py rb resx rst rtf scss sh sln so sql "
+    "svg toml ts txt vb xml xsd xsl yaml yml zip ";
 constexpr std::string_view kOtherNames[] = {"README",  "LICENSE",  "LICENCE",
                                             "COPYING", "Makefile", "Dockerfile"};
 
@@ -34,8 +30,7 @@ std::string_view file_name_of(std::string_view path) { return path.substr(path.r
 bool starts_with_common_statement(std::string_view line) {
   constexpr std::string_view kCommon =
       " CALL CRT DIM END EQU EQUATE EXECUTE FUNCTION GOSUB GOTO IF INCLUDE $INCLUDE INPUT LOOP "
-      "NEXT "
-      "OPEN PRINT PROGRAM READ REPEAT RETURN STOP SUBROUTINE WRITE ";
+      "NEXT OPEN PRINT PROGRAM READ REPEAT RETURN STOP SUBROUTINE WRITE ";
   line.remove_prefix(std::min(line.find_first_not_of(" \t0123456789"), line.size()));
   const std::string word = upper_case(line.substr(0, line.find_first_of(" \t(;\"'")));
   const bool assigns = line.substr(word.size()).starts_with(" = ");

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "engine/json/json_text.h"
+#include "engine/support/plural.h"
 
 namespace plectrum::tools {
 namespace {
@@ -70,10 +71,6 @@ CheckSummary summarize(const CheckResult& result) {
   return summary;
 }
 
-std::string counted(size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 std::string json_string(std::string_view text) {
   std::string quoted;
   append_json_text(text, quoted);
@@ -107,13 +104,13 @@ std::string summary_text(const CheckResult& result) {
   std::string text = "No BASIC programs were found.\n";
   if (total != 0) {
     text = fmt::format("{} of {} compile ({}%), with {} and {}.\n", summary.compiled,
-                       counted(total, "program"), summary.compiled * 100 / total,
-                       counted(summary.errors, "error"), counted(summary.warnings, "warning"));
+                       count_of(total, "program"), summary.compiled * 100 / total,
+                       count_of(summary.errors, "error"), count_of(summary.warnings, "warning"));
   }
   if (!result.includes.empty() || !result.skipped.empty()) {
     text += fmt::format("Not counted: {}, and {} that did not look like BASIC.\n",
-                        counted(result.includes.size(), "include"),
-                        counted(result.skipped.size(), "file"));
+                        count_of(result.includes.size(), "include"),
+                        count_of(result.skipped.size(), "file"));
   }
   if (summary.compiled != total) text += "\nPrograms that do not compile:\n";
   for (size_t kind = summary.blocked.size(); kind-- > 0;) {

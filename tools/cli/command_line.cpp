@@ -8,6 +8,7 @@
 #include "engine/postgres/address.h"
 #include "engine/support/function_ref.h"
 #include "engine/support/os_access.h"
+#include "engine/support/shell_command.h"
 #include "tcl/transfer/transfer.h"
 #include "tools/attach/attach.h"
 #include "tools/cli/arguments.h"
@@ -21,7 +22,6 @@
 #include "tools/host/client.h"
 #include "tools/serve/host_side.h"
 #include "tools/serve/server.h"
-#include "tools/shell/quoting.h"
 #include "tools/shell/shell.h"
 
 namespace plectrum::tools {

@@ -10,10 +10,12 @@
 #include "engine/database/bulk_load.h"
 #include "engine/database/connection.h"
 #include "engine/support/os_access.h"
+#include "tcl/session/arguments.h"
 #include "tcl/session/session.h"
 #include "tcl/transfer/formats/item_folder.h"
 #include "tcl/transfer/transfer.h"
 #include "tools/demo/business_files.h"
+#include "tools/shell/shell.h"
 
 namespace plectrum::tools {
 namespace {
@@ -82,23 +84,20 @@ class BusinessInstaller {
     }
     const File programs = connection_.open_file({.file = std::string(kDemoProgramFile)});
     for (const std::string_view name : kDemoPrograms) {
-      if (!is_taken(name) && has_item(programs, name)) catalog(programs, name);
+      if (!is_taken(name) && tcl::has_item(connection_, programs, name)) catalog(programs, name);
     }
     return is_first_time;
   }
 
  private:
-  bool has_item(const File& file, std::string_view id) {
-    std::string item;
-    return connection_.read(file, id, item);
-  }
-
   bool has_programs() {
     const std::optional<File> file = connection_.find_file(kDemoProgramFile);
-    return file && has_item(*file, kDemoPrograms.front());
+    return file && tcl::has_item(connection_, *file, kDemoPrograms.front());
   }
 
-  bool is_taken(std::string_view name) { return has_item(connection_.master_dictionary(), name); }
+  bool is_taken(std::string_view name) {
+    return tcl::has_item(connection_, connection_.master_dictionary(), name);
+  }
 
   void refuse_if_taken(std::string_view name) {
     if (!is_taken(name)) return;
@@ -137,12 +136,6 @@ class BusinessInstaller {
   tcl::Session& session_;
   Connection& connection_;
 };
-
-std::string in_bold(tcl::Session& session, const std::string& text) {
-  if (!session.os().environment("NO_COLOR").value_or("").empty()) return text;
-  basic::Terminal& terminal = session.console().terminal();
-  return terminal.capability("bold", {}) + text + terminal.capability("sgr0", {});
-}
 
 }  // namespace
 

@@ -11,13 +11,9 @@
 namespace plectrum::tools {
 namespace {
 
-std::string shell_banner(tcl::Session& session, basic::Terminal& terminal) {
-  std::string name = "Plectrum";
-  if (session.os().environment("NO_COLOR").value_or("").empty()) {
-    name = terminal.capability("bold", {}) + name + terminal.capability("sgr0", {});
-  }
-  return fmt::format("{}, account {}. HELP lists the commands, Tab completes, OFF leaves.\n", name,
-                     session.connection().account());
+std::string shell_banner(tcl::Session& session) {
+  return fmt::format("{}, account {}. HELP lists the commands, Tab completes, OFF leaves.\n",
+                     in_bold(session, "Plectrum"), session.connection().account());
 }
 
 bool asks_for_no_paging(std::string_view line) {
@@ -30,13 +26,19 @@ bool asks_for_no_paging(std::string_view line) {
 
 }  // namespace
 
+std::string in_bold(tcl::Session& session, const std::string& text) {
+  if (!session.os().environment("NO_COLOR").value_or("").empty()) return text;
+  basic::Terminal& terminal = session.console().terminal();
+  return terminal.capability("bold", {}) + text + terminal.capability("sgr0", {});
+}
+
 void run_shell(tcl::Session& session, CommandReader& reader) {
   basic::Console& console = session.console();
   basic::Terminal& terminal = console.terminal();
   const CompleteCommand complete = [&](std::string_view line) {
     return complete_command(session.connection(), line);
   };
-  reader.start_shell(shell_banner(session, terminal));
+  reader.start_shell(shell_banner(session));
 
   while (!session.has_logged_off()) {
     // Ctrl-C abandons a line even after BREAK-KEY-OFF.

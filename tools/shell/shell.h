@@ -24,6 +24,9 @@ class CommandReader {
                                                   const CompleteCommand& complete) = 0;
 };
 
+// Plain if output is not a terminal, or NO_COLOR is set.
+std::string in_bold(tcl::Session& session, const std::string& text);
+
 // Reads commands from a terminal and runs them, until OFF or the end of input.
 void run_shell(tcl::Session& session, CommandReader& reader);
 

@@ -8,6 +8,7 @@
 #include <tuple>
 
 #include "engine/support/ascii.h"
+#include "engine/support/plural.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/query/table_writer.h"
 #include "tcl/transfer/formats/cell_splitter.h"
@@ -52,8 +53,8 @@ class DelimitedReader final : public RowReader {
     const auto unnamed = [](const std::string& name) { return name.empty(); };
     if (!is_long && std::all_of(names_.begin() + count, names_.end(), unnamed)) return;
     throw BadText(is_long ? row.cells[names_.size()].place : row.end,
-                  fmt::format("this row has {} column{}, but the header has {}", count,
-                              count == 1 ? "" : "s", names_.size()));
+                  fmt::format("this row has {}, but the header has {}", count_of(count, "column"),
+                              names_.size()));
   }
 
   std::string_view decode(std::string_view text) {

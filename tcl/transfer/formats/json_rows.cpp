@@ -8,10 +8,8 @@
 #include <set>
 
 #include "engine/json/json_errors.h"
-#include "engine/support/ascii.h"
 #include "engine/support/utf8.h"
 #include "engine/value/dynamic_array.h"
-#include "tcl/query/table_writer.h"
 
 namespace plectrum::tcl {
 namespace {

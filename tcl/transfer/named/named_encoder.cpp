@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "engine/conversion/calendar.h"
-#include "engine/support/ascii.h"
 #include "engine/value/dynamic_array.h"
 
 namespace plectrum::tcl {

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <map>
 
-#include "engine/support/ascii.h"
 #include "tcl/transfer/items.h"
 #include "tcl/transfer/named/column_types.h"
 #include "tcl/transfer/named/new_fields.h"

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "engine/database/confinement.h"
+#include "engine/support/shell_command.h"
 #include "tools/serve/options.h"
-#include "tools/shell/quoting.h"
 
 namespace plectrum::tools {
 namespace {
