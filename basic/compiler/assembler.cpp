@@ -9,6 +9,12 @@
 
 namespace plectrum::basic {
 
+void Assembler::expect_lines(size_t lines) {
+  constexpr size_t kInstructionsPerLine = 3;
+  program_.code.reserve(lines * kInstructionsPerLine);
+  program_.sites.reserve(lines * kInstructionsPerLine);
+}
+
 Register Assembler::new_variable() {
   return static_cast<Register>(program_.registers_above++) * Program::kRegisterSize;
 }

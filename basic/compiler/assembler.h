@@ -23,6 +23,8 @@ class Assembler {
 
   Program& program() { return program_; }
 
+  void expect_lines(size_t lines);  // Makes room for their code, to save moving it
+
   Register new_variable();    // Unassigned at each call
   Register new_persistent();  // Kept from call to call
   Register number(int64_t integer);

@@ -62,6 +62,10 @@ class UnitCompiler {
     auto program = std::make_shared<Program>();
     program->source = result_.source;
     Assembler assembler(*program);
+    if (!body.empty()) {
+      const auto [first, last] = std::minmax(body.front().where.line, body.back().where.line);
+      assembler.expect_lines(last - first);
+    }
     SymbolTable symbols(assembler);
     Dialect dialect = parsed_.dialect;
     Declarer declarer(*program, assembler, symbols, dialect, faults_);

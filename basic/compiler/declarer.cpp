@@ -80,7 +80,7 @@ void Declarer::declare(const Node& node) {
     case Node::Kind::Function: declare_heading(node); break;
     case Node::Kind::Builtin: has_casing_ = has_casing_ || node.is_statement("CASING"); break;
     case Node::Kind::Common:
-      for (const Expression& member : node.operands) declare_common(node.name, member);
+      for (const Expression& member : node.operands) declare_common(std::string(node.name), member);
       break;
     case Node::Kind::Dimension:
       for (const Expression& array : node.operands) declare_dimensions(array);

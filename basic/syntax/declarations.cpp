@@ -61,10 +61,10 @@ void Parser::parse_dimension(Block& block) {
 void Parser::parse_common(Block& block) {
   Node& node = add(block, Node::Kind::Common);
   if (lexer_.accept('/')) {
-    while (!lexer_.token().is('/') && !lexer_.token().ends_line())
-      node.name += lexer_.advance().text;
+    std::string name;
+    while (!lexer_.token().is('/') && !lexer_.token().ends_line()) name += lexer_.advance().text;
     lexer_.expect('/');
-    if (lexer_.dialect().has(kCaselessNames)) node.name = upper_case(node.name);
+    node.name = lexer_.arena().keep(lexer_.dialect().has(kCaselessNames) ? upper_case(name) : name);
   }
   do {
     node.operands.push_back(parse_declared(false));

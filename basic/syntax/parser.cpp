@@ -154,7 +154,7 @@ void Parser::parse_labels(Block& block) {
   } else {
     return;
   }
-  block.push_back({Node::Kind::Label, label.where, std::string(label.text)});
+  block.push_back({Node::Kind::Label, label.where, label.text});
 }
 
 std::optional<Parser::Closer> Parser::closer_here() const {

@@ -11,7 +11,7 @@
 #include "basic/syntax/source.h"
 
 // The syntax tree. Names in it are as they were written: the compiler finds what they mean.
-// Expressions point into the Source and the Lexer that they came from, which must outlive them.
+// Its text points into the Source and the Lexer that it came from, which must outlive the tree.
 namespace plectrum::basic {
 
 struct Statement;
@@ -122,7 +122,7 @@ struct Node {
 
   Kind kind;
   Location where;
-  std::string name;
+  std::string_view name;
   std::vector<Expression> operands;
   std::vector<Block> blocks;
   std::vector<std::string> spellings;

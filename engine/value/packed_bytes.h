@@ -34,7 +34,7 @@ inline uint64_t pack_bytes(const char* bytes, size_t size) {
 }
 
 // As ==, but in line for up to 16 bytes.
-inline bool same_bytes(std::string_view a, std::string_view b) {
+[[gnu::always_inline]] inline bool same_bytes(std::string_view a, std::string_view b) {
   if (a.size() != b.size()) return false;
   const size_t size = a.size();
   if (size <= 8) return pack_bytes(a.data(), size) == pack_bytes(b.data(), size);

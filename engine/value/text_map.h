@@ -12,7 +12,7 @@
 // own, and would give the standard one a slow hash.
 namespace plectrum {
 
-inline size_t hash_text(std::string_view text, uint64_t seed = 0) {
+[[gnu::always_inline]] inline size_t hash_text(std::string_view text, uint64_t seed = 0) {
   if (text.size() <= 8)
     return absl::HashOf(seed << 4 | text.size(), pack_bytes(text.data(), text.size()));
   return absl::HashOf(seed, absl::string_view(text.data(), text.size()));

@@ -32,7 +32,7 @@ class Packer {
     *room_for(1) = byte;
     ++size_;
   }
-  void add_bytes(std::string_view bytes) {
+  [[gnu::always_inline]] void add_bytes(std::string_view bytes) {
     move_bytes(room_for(bytes.size()), bytes.data(), bytes.size());
     size_ += bytes.size();
   }
