@@ -83,7 +83,11 @@ void guard(Greed greed, FunctionRef<void()> work) {
     set_ticking(0);
     watch.is_on = false;
   };
-  work();
+  try {
+    work();
+  } catch (const std::bad_alloc&) {
+    // It was refused outside any session, which would have reported that.
+  }
 }
 
 StepLimit::StepLimit(Interrupt& interrupt) {

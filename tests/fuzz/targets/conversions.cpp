@@ -1,7 +1,6 @@
 // The targets for conversion codes, masks and patterns, which need no session.
 
 #include <charconv>
-#include <new>
 #include <set>
 
 #include "engine/conversion/conversion.h"
@@ -68,8 +67,6 @@ void unless_refused(FunctionRef<void()> work) {
     work();
   } catch (const Error&) {
     // That is a proper answer.
-  } catch (const std::bad_alloc&) {
-    // So is this, to a code that asks for a very wide result.
   }
 }
 
