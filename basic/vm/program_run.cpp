@@ -16,6 +16,7 @@ namespace plectrum::basic {
 namespace {
 
 constexpr const char* kHangUpCause = "4";
+constexpr int kMostLinesOfFailure = 60;
 
 }  // namespace
 
@@ -257,6 +258,8 @@ void ProgramRun::call_subroutine(std::string_view name, std::span<Value> argumen
     returned = false;
   } catch (const Error& error) {
     if (activation_.request.may_refuse && typeid(error) != typeid(Error)) throw;
+    // Of a runaway recursion, the innermost few levels say all that there is to say.
+    if (std::ranges::count(std::string_view(error.what()), '\n') > kMostLinesOfFailure) throw;
     throw Error(error.message(),
                 fmt::format("the subroutine '{}' failed:\n{}", name,
                             machine_.describe_failure(error.message().id, error.what())));

@@ -127,7 +127,7 @@ BOOST_AUTO_TEST_CASE(programs_and_fields_that_nest_without_end_do_not_overflow_t
                           "\n",
                           i, i < 60 ? fmt::format("A{}", i + 1) : "SUBR('AGAIN')");
   }
-  write("fields.jsonl", fields);
+  write("fields.jsonl", fields + R"json({"@ID":"N","@RECORD":["D","1","","","9L"]})json");
   write("start", "CALL AGAIN(R)\n");
   fails("plectrum load --dict STOCK fields.jsonl && plectrum run start",
         "have started one another");
