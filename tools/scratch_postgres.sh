@@ -55,7 +55,7 @@ make_data() {
 run_server() {
   "${as_server[@]}" "$programs/postgres" -D data -p "$1" -c listen_addresses=127.0.0.1 \
     -c unix_socket_directories= -c dynamic_shared_memory_type=mmap -c fsync=off \
-    -c max_connections=200 "${settings[@]/#/--}" &
+    -c max_connections=200 "${settings[@]/#/--}" 3>&- &
   server=$!
   until grep -qsE '^(ready|standby) *$' data/postmaster.pid; do
     is_running "$server" || return 1
@@ -89,10 +89,10 @@ keep() {
   exec >log 2>&1
   echo $$ >keeper
   ((EUID != 0)) || chown nobody .
-  make_data 3>&-
+  make_data
   for ((try = 1; ; ++try)); do
     port=$((20000 + SRANDOM % 12000)) # Below those that Linux gives to clients
-    if run_server "$port" 3>&-; then break; fi
+    if run_server "$port"; then break; fi
     ((try < 10)) || exit 1
   done
   echo "postgresql://plectrum:$password@127.0.0.1:$port/postgres" >url

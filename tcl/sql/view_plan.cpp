@@ -39,13 +39,12 @@ void type_by_number_code(std::string_view options, ViewColumn& column) {
 
 // Nothing if the conversion shows something other than the stored value.
 std::optional<ViewColumn> column_for(const NamedField& named) {
+  if (named.field->conversion->codes.size() > 1) return std::nullopt;
   ViewColumn column{named.name, named.attribute};
   const std::string code = upper_case(trim_blanks(named.field->definition().conversion));
   std::string_view options = code;
   if (code.empty()) {
     if (named.attribute > 0 && named.field->format.is_right()) column.type = ColumnType::Number;
-  } else if (named.field->conversion->codes.size() > 1) {
-    return std::nullopt;
   } else if (take_char(options, 'D')) {
     if (named.kind != NamedField::Kind::Date || date_code_skips_fields(options))
       return std::nullopt;

@@ -55,8 +55,6 @@ PostgresServer::PostgresServer(const std::vector<std::string>& options) {
   folder_ = report.substr(line_end + 1, report.size() - line_end - 2);
 }
 
-PostgresServer::PostgresServer(const Borrowed& server) { take_apart(server.url); }
-
 PostgresServer::~PostgresServer() {
   try {
     crash();
@@ -70,9 +68,9 @@ const PostgresServer& PostgresServer::shared() {
     const char* report = std::getenv("PLECTRUM_TEST_POSTGRES");
     if (report == nullptr) return PostgresServer();
     std::ifstream file(report);
-    Borrowed running;
-    std::getline(file, running.url);
-    return PostgresServer(running);
+    std::string url;
+    std::getline(file, url);
+    return PostgresServer(Borrowed(), url);
   }();
   return server;
 }

@@ -31,10 +31,8 @@ class PostgresServer {
   std::string url(std::string_view database = "postgres") const;
 
  private:
-  struct Borrowed {
-    std::string url;
-  };
-  explicit PostgresServer(const Borrowed& server);
+  struct Borrowed {};
+  PostgresServer(Borrowed /*unused*/, const std::string& url) { take_apart(url); }
   void take_apart(const std::string& url);
 
   std::string folder_;  // Empty unless it is ours to stop

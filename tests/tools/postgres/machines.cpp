@@ -117,9 +117,14 @@ std::string Machines::enter(PseudoTerminal& shell, const std::string& command) {
 
 void Machines::wait_for_waiter() { succeeds("eventually 'plectrum -c LIST-LOCKS | grep waiting'"); }
 
+// The spare ones first, or a session might move to one in time to lose that too.
 void Machines::cut_connections() {
-  database.sql().run(R"(SELECT pg_terminate_backend(pid, 100000) FROM pg_stat_activity
-                        WHERE datname = current_database() AND application_name = 'plectrum')");
+  for (const char* which : {"NOT IN", "IN"}) {
+    database.sql().run(fmt::format(R"(SELECT pg_terminate_backend(pid, 100000) FROM pg_stat_activity
+        WHERE datname = current_database() AND application_name = 'plectrum'
+          AND pid {} (SELECT pid FROM plectrum.sessions))",
+                                   which));
+  }
 }
 
 }  // namespace plectrum::test

@@ -4,8 +4,6 @@
 
 #include <atomic>
 #include <boost/test/unit_test.hpp>
-#include <csignal>
-#include <ctime>
 #include <thread>
 
 #include "plectrum/client.h"
@@ -104,7 +102,7 @@ PRINT 'filed')");
     check_contains(machines.succeeds("plectrum --db '" + url + "' verify"), "No damage");
   }
 
-  PostgresServer primary{{"synchronous_standby_names=*", "restart_after_crash=off"}};
+  PostgresServer primary{{"synchronous_standby_names=*"}};
   PostgresServer standby{{"--standby-of", primary.url()}};
   Machines machines{primary};
   // The standby comes first, and must be passed over while it is one.
@@ -118,11 +116,11 @@ BOOST_FIXTURE_TEST_SUITE(postgres_outages, Machines)
 BOOST_FIXTURE_TEST_CASE(no_confirmed_write_is_lost_in_a_failover, ReplicatedPair) { fail_over(); }
 
 BOOST_FIXTURE_TEST_CASE(nothing_is_confirmed_until_the_standby_has_it, ReplicatedPair) {
-  SqlClient& sql = machines.database.sql();
-  const pid_t sender = std::stoi(sql.run("SELECT pid FROM pg_stat_replication"));
-  BOOST_REQUIRE(::kill(sender, SIGSTOP) == 0);
-  sql.wait_until("(SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'SyncRep') >= 3");
-  ::kill(sender, SIGKILL);  // Which crashes the primary, with its last commits unsent
+  SqlClient to_standby(standby.url());
+  to_standby.run("ALTER SYSTEM SET primary_conninfo = ''");
+  to_standby.run("SELECT pg_reload_conf()");
+  machines.database.sql().wait_until(R"(NOT EXISTS (SELECT FROM pg_stat_replication)
+      AND (SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'SyncRep') >= 3)");
   fail_over();
 }
 
