@@ -1,6 +1,7 @@
 #include "tools/cli/copy_command.h"
 
 #include <fmt/core.h>
+#include <poll.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -55,7 +56,10 @@ class CopySender {
       // The host needs neither place, and would show any password in them to other users.
       run_in_host(source, {"plectrum", "copy", "...", "..."}, {.socket = socket.get()});
     } catch (const std::exception& error) {
-      print_to_stderr(fmt::format("plectrum: {}", error.what()));
+      // If the receiver was killed, that is why the session has ended.
+      if (pollfd closed{socket.get(), 0, 0}; ::poll(&closed, 1, 0) == 0) {
+        print_to_stderr(fmt::format("plectrum: {}", error.what()));
+      }
     }
     ::_exit(0);
   }
