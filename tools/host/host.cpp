@@ -128,13 +128,15 @@ class HostProcess {
   void admit(Descriptor socket, bool is_first) {
     // The guest takes the socket, which must outlast its failure if the client is to hear why.
     const Channel client(Descriptor(::dup(socket.get())));
+    const auto refuse = [&](const std::string& why) {
+      client.send(Packet(PacketKind::Refused, "the database cannot take another user: " + why));
+    };
+    if (is_reserved_for_store(socket)) return refuse("its host process has too many files open");
     try {
-      if (is_reserved_for_store(socket)) throw Error("its host process has too many files open");
       guests_.reserve(guests_.size() + 1);
       guests_.push_back(std::make_unique<Guest>(services_, std::move(socket), is_first));
     } catch (const std::exception& error) {
-      client.send(Packet(PacketKind::Refused,
-                         std::string("the database cannot take another user: ") + error.what()));
+      refuse(error.what());
     }
   }
 

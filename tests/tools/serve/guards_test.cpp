@@ -8,6 +8,9 @@
 namespace plectrum::test {
 namespace {
 
+// Otherwise a client that is refused for its headers may be cut off while it sends its body.
+constexpr const char* kAsksFirst = "-H 'Expect: 100-continue' --expect100-timeout 200";
+
 // Each first makes a change that is allowed, which a refusal must undo.
 constexpr const char* kTouch = "OPEN 'PRODUCTS' TO P ELSE STOP\nWRITE 'x' ON P, 'TOUCHED'\n";
 
@@ -100,7 +103,8 @@ BOOST_AUTO_TEST_CASE(all_but_health_needs_a_token_that_is_not_revoked) {
         {token + "api GET /elsewhere", 401, "unauthorized"},
         {token + "query 'COUNT ORDERS'", 401, "unauthorized"},
         {token + "call ORDER.POST", 401, "unauthorized"},
-        {"seq 99999 | " + token + "api PUT /v1/items/ORDERS/1 -d @-", 401, "unauthorized"},
+        {"seq 99999 | " + token + "api PUT /v1/items/ORDERS/1 -d @- " + kAsksFirst, 401,
+         "unauthorized"},
     });
   }
   check({
@@ -285,7 +289,7 @@ BOOST_AUTO_TEST_CASE(bodies_are_limited) {
   };
   const std::string chunked = "-H 'Transfer-Encoding: chunked'";
   check({
-      {put("102385", ""), 413, "too_large"},
+      {put("102385", kAsksFirst), 413, "too_large"},
       {put("102385", chunked), 413, "too_large"},
       {put("102384", ""), 201, ""},
       {put("102384", chunked), 200, ""},
