@@ -46,7 +46,7 @@ bool Parser::parse_builtin_test(Block& block) {
   if (forms.empty() || (forms.front()->flags & kThenElse) == 0) return false;
 
   Node leave{Node::Kind::Until, keyword_.where};
-  leave.operands.push_back({Expression::Kind::Number, keyword_.where, "1"});
+  leave.operands.emplace_back(Expression::Kind::Number, keyword_.where, "1");
   Node node = forms_.match(forms, true);
   node.clauses = kThenElse;
   clause_of(node, keyword_.is("WHILE") ? Outcome::Else : Outcome::Then).push_back(std::move(leave));

@@ -223,7 +223,8 @@ void Parser::parse_call(Block& block) {
             ? expressions_.parse_variable()
             : Expression{Expression::Kind::Name, first.where, lexer_.expect_name().text});
   } else {
-    node.operands.push_back({Expression::Kind::String, first.where, lexer_.accept_item_name(";(")});
+    node.operands.emplace_back(Expression::Kind::String, first.where,
+                               lexer_.accept_item_name(";("));
     if (node.operands.front().text.empty()) lexer_.fail_expecting("B138", "a subroutine's name");
   }
   parse_arguments(node);

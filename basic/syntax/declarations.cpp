@@ -44,7 +44,7 @@ void Parser::parse_deffun(Block& block) {
   node.name = name.text;
   expressions_.note_function(name.text);
   lexer_.rewind(name);
-  node.operands.push_back({Expression::Kind::String, name.where, lexer_.accept_item_name(";(")});
+  node.operands.emplace_back(Expression::Kind::String, name.where, lexer_.accept_item_name(";("));
   parse_arguments(node);
   if (!lexer_.accept("CALLING")) return;
   node.operands.front().text = lexer_.accept_item_name(";");
@@ -81,7 +81,7 @@ void Parser::parse_equate(Block& block) {
       continue;
     }
     lexer_.expect("TO");
-    node.operands.push_back({Expression::Kind::Name, name.where, name.text});
+    node.operands.emplace_back(Expression::Kind::Name, name.where, name.text);
     const Token start = lexer_.token();
     node.operands.push_back(expressions_.parse());
     node.spellings.emplace_back(trim_blanks(lexer_.text_since(start)));

@@ -188,10 +188,10 @@ void FormMatcher::parse_operand(const Part& part, Node& node) {
           part.kind == Kind::Assigned ? Expression::Use::Assign : Expression::Use::Update;
       break;
     case Kind::Array:
-      operands.push_back({Expression::Kind::WholeArray, where, lexer_.expect_name().text});
+      operands.emplace_back(Expression::Kind::WholeArray, where, lexer_.expect_name().text);
       break;
     case Kind::BareWord:
-      operands.push_back({Expression::Kind::String, where, lexer_.accept_item_name(";,/@(")});
+      operands.emplace_back(Expression::Kind::String, where, lexer_.accept_item_name(";,/@("));
       if (operands.back().text.empty()) lexer_.fail_expecting("B138", "a name");
       break;
     case Kind::Searched: {

@@ -10,7 +10,7 @@ namespace {
 Node transaction_node(Arena& arena, const Statement& statement, Location where, int block) {
   Node node{Node::Kind::Builtin, where};
   node.builtin = &statement;
-  node.operands.push_back({Expression::Kind::Number, where, arena.keep(std::to_string(block))});
+  node.operands.emplace_back(Expression::Kind::Number, where, arena.keep(std::to_string(block)));
   return node;
 }
 

@@ -110,6 +110,7 @@ class HostProcess {
   }
 
   // The last clients' sockets stay open until the process ends, which is how they know that it has.
+  // NOLINTNEXTLINE(bugprone-exception-escape): only a huge packet throws, and a refusal is short
   [[noreturn]] void run(Descriptor first_client) noexcept {
     admit(std::move(first_client), true);
     while (!std::all_of(guests_.begin(), guests_.end(), std::mem_fn(&Guest::has_finished))) {
