@@ -104,6 +104,7 @@ void Parser::parse_if(Block& block) {
   if (!lexer_.token().is("ELSE") && !at_clause("THEN", true) && !at_clause("ELSE", true)) {
     lexer_.fail_expecting("B145", "THEN or ELSE");
   }
+  node.blocks.reserve(2);
   for (const std::string_view word : {"THEN", "ELSE"}) {
     const bool is_written = at_clause(word, true);
     if (is_written) keyword_ = lexer_.advance();

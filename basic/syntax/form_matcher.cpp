@@ -78,6 +78,7 @@ Node FormMatcher::match(std::span<const Statement* const> forms, bool ends_at_do
       if (is_new && (statement->flags & kOnError) != 0) known->second.words.emplace_back("SETTING");
       Node node{Node::Kind::Builtin, start.where};
       node.builtin = statement;
+      node.operands.reserve(4);
       lexer_.rewind(start);
       const bool matched = match_from(known->second, 0, node);
       expressions_.set_clause_words({});

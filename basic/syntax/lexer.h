@@ -77,6 +77,7 @@ class Lexer {
     if (recent.from != from) rescan(recent, from);
     return recent.token;
   }
+  size_t line_count() const { return text_.size(); }
   std::string_view line() const { return text_.line(token_.where.line); }
   // From the start of an earlier token to here, or to the end of its line.
   std::string_view text_since(const Token& start) const;

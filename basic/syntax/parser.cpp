@@ -37,14 +37,15 @@ bool prints_a_list(std::string_view name) {
 ParsedProgram Parser::parse_program() {
   std::vector<Block> units;
   do {
-    units.push_back(parse_unit());
+    units.push_back(parse_unit(units.empty() ? lexer_.line_count() / 2 : 0));
   } while (at_local_heading());
   return {std::move(units), lexer_.dialect(), states_dialect_, catalog_name_};
 }
 
 // Stops at the end of the source, or before the heading of a local subroutine or function.
-Block Parser::parse_unit() {
+Block Parser::parse_unit(size_t expected_statements) {
   Block unit;
+  unit.reserve(expected_statements);
   while (skip_to_statement(unit)) {
     if (!unit.empty() && unit.back().never_goes_on() && at_local_heading()) break;
     if (closer_here() == Closer::End && !is_clause_word(lexer_.peek())) {

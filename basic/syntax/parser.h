@@ -42,7 +42,7 @@ class Parser {
   enum class Closer { End, Next, Repeat, Case, Transaction };
 
   // parser.cpp: lines, blocks and recovery.
-  Block parse_unit();
+  Block parse_unit(size_t expected_statements);
   bool at_local_heading() const;
   Block parse_block(Closer closer, Location opened);
   Block parse_clause();
