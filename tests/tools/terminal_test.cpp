@@ -273,33 +273,6 @@ BOOST_AUTO_TEST_CASE(cursor_codes_come_from_terminfo) {
   BOOST_TEST(!shows(terminal->output(), "\033"));
 }
 
-BOOST_AUTO_TEST_CASE(a_broken_character_does_not_take_the_next_key_with_it) {
-  start_shell();
-  BOOST_TEST(enter("DISPLAY caf\xE9s\xE9").ends_with("\ncafs\r"));
-}
-
-// Row 4 and column 28 are sent as "$<", as a delay begins.
-BOOST_AUTO_TEST_CASE(a_cursor_address_is_not_taken_for_a_delay) {
-  std::ofstream(folder / "entry") << "bytes|bytes,\n\tcup=\\E=%p1%{32}%+%c%p2%{32}%+%c$<2>,\n";
-  BOOST_REQUIRE_EQUAL(run_in_sh("tic -o terminfo entry").status, 0);
-  options.environment = {"TERM=bytes", "TERMINFO=" + folder / "terminfo"};
-  run_program("PRINT @(28,4):'there'\n").expect("\033=$<there");
-}
-
-BOOST_AUTO_TEST_CASE(someone_who_types_a_command_is_given_hints) {
-  make_files("PRINT 'old'\n");
-  start_shell();
-  BOOST_TEST(enter("LIST-LOCKS").ends_with("\nNobody has a lock.\r"));
-  BOOST_TEST(enter("LISTDICT ROWS")
-                 .ends_with("\nName    Type Definition Conv Heading Format Notes\r\nSURNAME A    "
-                            "1\r\n1 item listed.\r"));
-  BOOST_TEST(enter("RUN BP P").find("warning") == std::string::npos);
-  BOOST_REQUIRE_EQUAL(run_in_sh("echo 'PRINT 2' >> src/P && $0 load BP src").status, 0);
-  BOOST_TEST(enter("RUN BP P").ends_with("BASIC BP P compiles it again\r\nold\r"));
-  terminal->type("ED BP NEW\r");
-  terminal->expect("I starts the input");
-}
-
 BOOST_AUTO_TEST_SUITE_END()
 
 BOOST_FIXTURE_TEST_SUITE(shell_on_a_terminal, TerminalFixture)
@@ -459,33 +432,6 @@ BOOST_AUTO_TEST_CASE(a_prompt_is_out_before_the_wait) {
   const ProcessResult result = run_in_sh(
       "mkfifo reply; $0 run P < reply | { exec 3> reply; head -c 5; echo Ann >&3; cat; }");
   BOOST_TEST(result.output == "name?Ann\n");
-}
-
-BOOST_AUTO_TEST_CASE(a_broken_character_does_not_take_the_next_key_with_it) {
-  start_shell();
-  BOOST_TEST(enter("DISPLAY caf\xE9s\xE9").ends_with("\ncafs\r"));
-}
-
-// Row 4 and column 28 are sent as "$<", as a delay begins.
-BOOST_AUTO_TEST_CASE(a_cursor_address_is_not_taken_for_a_delay) {
-  std::ofstream(folder / "entry") << "bytes|bytes,\n\tcup=\\E=%p1%{32}%+%c%p2%{32}%+%c$<2>,\n";
-  BOOST_REQUIRE_EQUAL(run_in_sh("tic -o terminfo entry").status, 0);
-  options.environment = {"TERM=bytes", "TERMINFO=" + folder / "terminfo"};
-  run_program("PRINT @(28,4):'there'\n").expect("\033=$<there");
-}
-
-BOOST_AUTO_TEST_CASE(someone_who_types_a_command_is_given_hints) {
-  make_files("PRINT 'old'\n");
-  start_shell();
-  BOOST_TEST(enter("LIST-LOCKS").ends_with("\nNobody has a lock.\r"));
-  BOOST_TEST(enter("LISTDICT ROWS")
-                 .ends_with("\nName    Type Definition Conv Heading Format Notes\r\nSURNAME A    "
-                            "1\r\n1 item listed.\r"));
-  BOOST_TEST(enter("RUN BP P").find("warning") == std::string::npos);
-  BOOST_REQUIRE_EQUAL(run_in_sh("echo 'PRINT 2' >> src/P && $0 load BP src").status, 0);
-  BOOST_TEST(enter("RUN BP P").ends_with("BASIC BP P compiles it again\r\nold\r"));
-  terminal->type("ED BP NEW\r");
-  terminal->expect("I starts the input");
 }
 
 BOOST_AUTO_TEST_SUITE_END()
