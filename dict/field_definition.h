@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include "dict/collation.h"
 #include "engine/support/error.h"
+#include "engine/value/collation.h"
 
 namespace plectrum::dict {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "dict/collation.h"
 #include "engine/database/index.h"
+#include "engine/value/collation.h"
 
 // The definitions and keys of indexes. Both are stored, and docs/dictionaries.md describes them.
 namespace plectrum::dict {

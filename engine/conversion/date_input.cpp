@@ -4,7 +4,7 @@
 
 #include "engine/conversion/calendar.h"
 #include "engine/conversion/conversion.h"
-#include "engine/conversion/reader.h"
+#include "engine/support/take_text.h"
 
 namespace plectrum {
 namespace {

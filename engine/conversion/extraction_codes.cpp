@@ -6,8 +6,8 @@
 #include "engine/conversion/codes.h"
 #include "engine/conversion/integer_digits.h"
 #include "engine/conversion/pattern.h"
-#include "engine/conversion/reader.h"
 #include "engine/support/error.h"
+#include "engine/support/take_text.h"
 #include "engine/value/decimal.h"
 #include "engine/value/dynamic_array.h"
 

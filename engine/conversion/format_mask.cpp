@@ -1,9 +1,9 @@
 #include "engine/conversion/format_mask.h"
 
 #include "engine/conversion/integer_digits.h"
-#include "engine/conversion/reader.h"
 #include "engine/support/display_width.h"
 #include "engine/support/error.h"
+#include "engine/support/take_text.h"
 #include "engine/value/decimal.h"
 #include "engine/value/text.h"
 

@@ -2,7 +2,7 @@
 
 #include "engine/conversion/codes.h"
 #include "engine/conversion/number_mask.h"
-#include "engine/conversion/reader.h"
+#include "engine/support/take_text.h"
 #include "engine/value/decimal.h"
 
 namespace plectrum {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/conversion/reader.h"
+#include "engine/support/take_text.h"
 #include "engine/value/decimal.h"
 
 namespace plectrum {

@@ -4,8 +4,8 @@
 #include <array>
 #include <span>
 
-#include "engine/conversion/reader.h"
 #include "engine/support/error.h"
+#include "engine/support/take_text.h"
 #include "engine/support/text_search.h"
 #include "engine/value/dynamic_array.h"
 

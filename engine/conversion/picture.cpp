@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "engine/conversion/reader.h"
 #include "engine/support/display_width.h"
 #include "engine/support/error.h"
+#include "engine/support/take_text.h"
 
 namespace plectrum {
 namespace {

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "engine/conversion/codes.h"
-#include "engine/conversion/reader.h"
+#include "engine/support/take_text.h"
 #include "engine/value/decimal.h"
 #include "engine/value/text.h"
 

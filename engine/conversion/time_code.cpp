@@ -5,7 +5,7 @@
 #include "engine/conversion/calendar.h"
 #include "engine/conversion/codes.h"
 #include "engine/conversion/integer_digits.h"
-#include "engine/conversion/reader.h"
+#include "engine/support/take_text.h"
 #include "engine/value/decimal.h"
 
 namespace plectrum {

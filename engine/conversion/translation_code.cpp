@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "engine/conversion/codes.h"
-#include "engine/conversion/reader.h"
 #include "engine/support/error.h"
+#include "engine/support/take_text.h"
 #include "engine/value/dynamic_array.h"
 
 namespace plectrum {

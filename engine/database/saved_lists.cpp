@@ -1,7 +1,7 @@
 #include "engine/database/saved_lists.h"
 
-#include "engine/conversion/reader.h"
 #include "engine/database/connection.h"
+#include "engine/support/take_text.h"
 #include "engine/value/dynamic_array.h"
 
 namespace plectrum {

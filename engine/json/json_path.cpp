@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "engine/conversion/reader.h"
 #include "engine/support/error.h"
+#include "engine/support/take_text.h"
 #include "engine/value/dynamic_array.h"
 
 namespace plectrum {

@@ -9,10 +9,13 @@
 #include "tcl/query/row_maker.h"
 #include "tcl/query/summary.h"
 
-namespace plectrum::tcl {
-
+namespace plectrum {
 class OrderedChannel;
 class PartQueue;
+}  // namespace plectrum
+
+namespace plectrum::tcl {
+
 class RowSorter;
 class Session;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/value/collation.h"
 #include "tcl/query/packing.h"
 
 namespace plectrum::tcl {
@@ -35,8 +36,8 @@ std::optional<std::vector<GroupTable::Group>> GroupTable::sorted() const {
     std::string_view rest = packed_values;
     for (size_t i = 0; i < keys_; ++i) {
       const SortKey& key = query_.keys[i];
-      dict::append_sort_key(group.sort_key, group.values.emplace_back(unpack_text(rest)),
-                            key.field.format.collation(), key.descending);
+      append_sort_key(group.sort_key, group.values.emplace_back(unpack_text(rest)),
+                      key.field.format.collation(), key.descending);
     }
   }
   std::sort(groups.begin(), groups.end(),

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "dict/index_keyer.h"
+#include "engine/value/collation.h"
 
 namespace plectrum::tcl {
 namespace {
@@ -14,10 +15,10 @@ KeyRange overlap(const KeyRange& a, const KeyRange& b) {
   return {std::max(a.from, b.from), ends_before(a, b) ? a.to : b.to};
 }
 
-std::optional<KeyRange> range_of(const Term& term, dict::Collation collation, KeySpace space) {
+std::optional<KeyRange> range_of(const Term& term, Collation collation, KeySpace space) {
   if (term.other_field != nullptr) return std::nullopt;
   std::string key(term.wildcard ? term.wildcard->prefix() : term.literal);
-  if (term.wildcard && (key.empty() || collation != dict::Collation::Bytes)) return std::nullopt;
+  if (term.wildcard && (key.empty() || collation != Collation::Bytes)) return std::nullopt;
   if (space == KeySpace::Index) dict::make_index_key(key, std::string(key), collation);
 
   // A key that was cut also stands for values on both sides of the literal.
@@ -51,7 +52,7 @@ KeyRanges merge_ranges(KeyRanges ranges) {
 }  // namespace
 
 std::optional<KeyRanges> ranges_of(const ValueTest& test, KeySpace space) {
-  if (space == KeySpace::Ids && test.collation != dict::Collation::Bytes) return std::nullopt;
+  if (space == KeySpace::Ids && test.collation != Collation::Bytes) return std::nullopt;
   if (test.alternatives.empty()) {
     return ranges_of({test.collation, {{Term::comparing(Keyword::Greater, "")}}}, space);
   }

@@ -1,5 +1,6 @@
 #include "tcl/query/summary.h"
 
+#include "engine/value/collation.h"
 #include "engine/value/dynamic_array.h"
 
 namespace plectrum::tcl {
@@ -16,8 +17,7 @@ void Accumulator::add_integer(int64_t number) {
 void Accumulator::consider(const Column& column, std::string_view element) {
   if (element.empty()) return;
   key_.clear();
-  dict::append_sort_key(key_, element, dict::Collation::Natural,
-                        column.role == Column::Role::Maximum);
+  append_sort_key(key_, element, Collation::Natural, column.role == Column::Role::Maximum);
   key_ += element;  // So that 7 and 07 are not a tie
   if (!extreme_.empty() && key_ >= extreme_key_) return;
   extreme_ = element;
@@ -50,7 +50,7 @@ void Accumulator::add(const Column& column, std::string_view values) {
   const std::optional<std::string_view> rest = add_plain_integers(values);
   if (!rest) return;
   for_each_element(*rest, [&](std::string_view element, char) {
-    if (const std::optional<int64_t> integer = dict::small_integer(element)) {
+    if (const std::optional<int64_t> integer = small_integer(element)) {
       add_integer(*integer);
     } else if (element.empty() && column.skips_empty) {
       return;

@@ -31,7 +31,7 @@ bool starts_quickly_with(std::string_view text, std::string_view start) {
 
 std::string_view natural_key(std::string& buffer, std::string_view element) {
   buffer.clear();
-  dict::append_key(buffer, element, dict::Collation::Natural);
+  append_key(buffer, element, Collation::Natural);
   return buffer;
 }
 
@@ -65,7 +65,7 @@ std::string_view Wildcard::prefix() const {
 
 Term Term::comparing(Keyword op, std::string literal) {
   Term term{.op = op, .literal = std::move(literal)};
-  term.integer = dict::small_integer(term.literal);
+  term.integer = small_integer(term.literal);
   natural_key(term.key, term.literal);
   return term;
 }
@@ -88,7 +88,7 @@ bool Tester::passes(const ValueTest& test, std::string_view element) {
   return test.alternatives.empty() && !element.empty();
 }
 
-bool Tester::passes(const Term& term, dict::Collation collation, std::string_view element) {
+bool Tester::passes(const Term& term, Collation collation, std::string_view element) {
   if (term.wildcard) return term.wildcard->matches(element) == (term.op == Keyword::Equal);
   if (term.pattern) return term.pattern->matches(element) == (term.op == Keyword::Like);
   std::string_view literal = term.literal;
@@ -102,8 +102,8 @@ bool Tester::passes(const Term& term, dict::Collation collation, std::string_vie
     case Keyword::Said: return soundex(element) == soundex(literal);
     default: break;
   }
-  const int order = collation == dict::Collation::Bytes ? element.compare(literal)
-                                                        : compare_naturally(term, element, literal);
+  const int order = collation == Collation::Bytes ? element.compare(literal)
+                                                  : compare_naturally(term, element, literal);
   switch (term.op) {
     case Keyword::Equal: return order == 0;
     case Keyword::NotEqual: return order != 0;
@@ -117,7 +117,7 @@ bool Tester::passes(const Term& term, dict::Collation collation, std::string_vie
 int Tester::compare_naturally(const Term& term, std::string_view element,
                               std::string_view literal) {
   if (term.integer) {
-    if (const std::optional<int64_t> number = dict::small_integer(element)) {
+    if (const std::optional<int64_t> number = small_integer(element)) {
       return int{*number > *term.integer} - int{*number < *term.integer};
     }
   }

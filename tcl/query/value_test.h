@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "dict/collation.h"
 #include "engine/conversion/pattern.h"
+#include "engine/value/collation.h"
 #include "tcl/query/keywords.h"
 
 namespace plectrum::dict {
@@ -44,7 +44,7 @@ struct Term {
 
 // What a value must pass: all the terms of some one alternative, or with none, not to be empty.
 struct ValueTest {
-  dict::Collation collation = dict::Collation::Bytes;
+  Collation collation = Collation::Bytes;
   std::vector<std::vector<Term>> alternatives;
 };
 
@@ -64,7 +64,7 @@ class Tester {
  private:
   bool finds(bool outcome, const ValueTest& test, std::string_view values);
   bool passes(const ValueTest& test, std::string_view element);
-  bool passes(const Term& term, dict::Collation collation, std::string_view element);
+  bool passes(const Term& term, Collation collation, std::string_view element);
   int compare_naturally(const Term& term, std::string_view element, std::string_view literal);
 
   dict::Evaluator& evaluator_;

@@ -6,8 +6,8 @@
 #include <set>
 
 #include "dict/dictionary.h"
-#include "engine/conversion/reader.h"
 #include "engine/database/connection.h"
+#include "engine/support/take_text.h"
 #include "engine/value/decimal.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/session.h"

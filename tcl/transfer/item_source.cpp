@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/support/ordered_channel.h"
+#include "engine/support/part_queue.h"
 #include "engine/support/threads.h"
-#include "tcl/query/workers.h"
 #include "tcl/transfer/progress.h"
 
 namespace plectrum::tcl {

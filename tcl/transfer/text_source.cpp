@@ -13,7 +13,6 @@
 
 #include "engine/support/display_width.h"
 #include "engine/support/threads.h"
-#include "tcl/query/workers.h"
 #include "tcl/transfer/formats/delimited.h"
 #include "tcl/transfer/formats/json_rows.h"
 #include "tcl/transfer/formats/tape_dump.h"

@@ -4,10 +4,10 @@
 
 #include "basic/device/console.h"
 #include "engine/database/grants.h"
+#include "tcl/session/access_tokens.h"
 #include "tcl/session/arguments.h"
 #include "tcl/session/session.h"
 #include "tcl/session/subroutine_call.h"
-#include "tcl/session/tokens.h"
 #include "tcl/session/verb.h"
 
 namespace plectrum::tcl {
@@ -18,7 +18,7 @@ void create_token_verb(Session& session, const Sentence& sentence) {
   const std::string& name = arguments.word("a name for the token").text;
   const bool may_write = !arguments.accept("READ-ONLY") && arguments.accept("READ-WRITE");
   arguments.expect_end();
-  const std::string token = make_token();
+  const std::string token = make_access_token();
   Grants(session.connection()).add_token(sha256(token), name, may_write);
   session.console().print_line(token);
 }

@@ -1,3 +1,5 @@
+// The verbs that explain: HELP for a word, and PRINT-ERR for a message.
+
 #include <fmt/core.h>
 
 #include "basic/builtins/builtin.h"

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "dict/collation.h"
 #include "dict/index_keyer.h"
 #include "engine/support/error.h"
+#include "engine/value/collation.h"
 #include "engine/value/decimal.h"
 #include "tests/support/marks.h"
 

@@ -7,7 +7,7 @@
 
 #include "engine/support/ascii.h"
 #include "engine/value/dynamic_array.h"
-#include "tcl/session/tokens.h"
+#include "tcl/session/access_tokens.h"
 #include "tools/cli/standard_streams.h"
 
 namespace plectrum::tools {

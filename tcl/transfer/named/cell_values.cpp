@@ -6,8 +6,8 @@
 #include "engine/conversion/calendar.h"
 #include "engine/conversion/conversion.h"
 #include "engine/conversion/integer_digits.h"
-#include "engine/conversion/reader.h"
 #include "engine/support/ascii.h"
+#include "engine/support/take_text.h"
 
 namespace plectrum::tcl {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "engine/conversion/reader.h"
+#include "engine/support/take_text.h"
 #include "tcl/transfer/items.h"
 
 namespace plectrum::tcl {

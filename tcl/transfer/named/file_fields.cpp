@@ -7,8 +7,8 @@
 #include <tuple>
 
 #include "engine/conversion/calendar.h"
-#include "engine/conversion/reader.h"
 #include "engine/database/connection.h"
+#include "engine/support/take_text.h"
 #include "engine/value/collation.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/arguments.h"

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/conversion/calendar.h"
+#include "engine/value/collation.h"
 #include "engine/value/dynamic_array.h"
 
 namespace plectrum::tcl {
@@ -16,7 +17,7 @@ bool needs_century(std::string_view days) {
   constexpr int kLastShortYear = 2029;
   bool needs = false;
   for_each_element(days, [&](std::string_view element, char) {
-    const std::optional<int64_t> day = dict::small_integer(element);
+    const std::optional<int64_t> day = small_integer(element);
     const int year = day ? civil_date(*day).year : kFirstShortYear;
     needs |= year < kFirstShortYear || year > kLastShortYear;
   });

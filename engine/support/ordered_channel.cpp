@@ -1,24 +1,6 @@
-#include "tcl/query/workers.h"
+#include "engine/support/ordered_channel.h"
 
-namespace plectrum::tcl {
-
-void PartQueue::serve(FunctionRef<void(size_t part)> work) {
-  for (size_t part = next_++; is_wanted(part); part = next_++) {
-    try {
-      work(part);
-    } catch (...) {
-      const std::lock_guard lock(mutex_);
-      if (part > failed_part_) return;
-      failed_part_ = part;
-      failure_ = std::current_exception();
-      if (is_wanted(part)) end_ = part;
-    }
-  }
-}
-
-void PartQueue::rethrow() const {
-  if (failure_) std::rethrow_exception(failure_);
-}
+namespace plectrum {
 
 bool OrderedChannel::send(size_t part, std::string batch) {
   std::unique_lock lock(mutex_);
@@ -62,4 +44,4 @@ void OrderedChannel::close() {
   changed_.notify_all();
 }
 
-}  // namespace plectrum::tcl
+}  // namespace plectrum

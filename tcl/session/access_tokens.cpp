@@ -1,4 +1,4 @@
-#include "tcl/session/tokens.h"
+#include "tcl/session/access_tokens.h"
 
 #include <fmt/core.h>
 #include <sha2.h>
@@ -10,7 +10,7 @@
 
 namespace plectrum::tcl {
 
-std::string make_token() {
+std::string make_access_token() {
   std::array<unsigned char, 32> secret{};
   if (::getentropy(secret.data(), secret.size()) != 0) {
     throw Error("the system has no random numbers to make a token from");
