@@ -15,7 +15,8 @@ namespace {
 bool serves_queries(std::string_view md_item) {
   const char type = to_upper(md_item.empty() ? ' ' : md_item.front());
   switch (item_kind(md_item)) {
-    case ItemKind::PickField: return type == 'A' || parse_count(extract(md_item, {2})).has_value();
+    case ItemKind::PickField:
+      return type == 'A' || parse_short_count(extract(md_item, {2})).has_value();
     case ItemKind::Expression: return type == 'I';
     case ItemKind::Phrase:
     case ItemKind::Keyword: return true;

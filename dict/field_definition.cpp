@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "engine/support/ascii.h"
+#include "engine/support/take_text.h"
 #include "engine/value/dynamic_array.h"
 
 namespace plectrum::dict {
@@ -22,12 +23,12 @@ std::optional<Justification> justification_of(char letter) {
 }
 
 int64_t parse_attribute_number(std::string_view text) {
-  if (const auto number = parse_count(trim_blanks(text))) return *number;
+  if (const auto number = parse_short_count(trim_blanks(text))) return *number;
   throw Error(fmt::format("\"{}\" is not an attribute number", show_marks(text)));
 }
 
 size_t parse_width(std::string_view text) {
-  const auto width = parse_count(text);
+  const auto width = parse_short_count(text);
   if (width && static_cast<size_t>(*width) <= kMaxWidth) return static_cast<size_t>(*width);
   throw Error(fmt::format("\"{}\" is not a width from 0 to {}", show_marks(text), kMaxWidth));
 }
@@ -105,7 +106,7 @@ Format Format::parse(std::string_view text) {
     width.remove_prefix(2);
   }
   if (width.empty()) return format;
-  if (!parse_count(width)) {
+  if (!parse_short_count(width)) {
     throw Error(fmt::format("\"{}\" is not a width and L, R, T or U, like 12L", show_marks(text)));
   }
   format.width = parse_width(width);
@@ -146,9 +147,8 @@ std::string FieldDefinition::place(int item_attribute) const {
 FieldError::FieldError(std::string_view place, const Error& cause)
     : Error(cause.message(), fmt::format("{}: {}", place, cause.what())) {}
 
-std::optional<int64_t> parse_count(std::string_view text) {
-  if (text.size() > 9 || text.starts_with('-')) return std::nullopt;
-  return small_integer(text);
+std::optional<int64_t> parse_short_count(std::string_view text) {
+  return text.size() <= 9 ? parse_count(text) : std::nullopt;
 }
 
 }  // namespace plectrum::dict

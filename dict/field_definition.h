@@ -82,7 +82,7 @@ auto blaming(const Place& place, const Work& work) {
   }
 }
 
-// Digits alone, up to nine of them.
-std::optional<int64_t> parse_count(std::string_view text);
+// An attribute number or a width: digits alone, and at most nine, so that it fits an int.
+std::optional<int64_t> parse_short_count(std::string_view text);
 
 }  // namespace plectrum::dict

@@ -54,7 +54,7 @@ std::optional<FieldDefinition> FieldSet::definition_of(FieldSource& source,
   } else if (!definition && upper == "D/CODE") {
     definition = {.name = upper, .origin = upper, .attribute = 1, .heading = upper};
   } else if (!definition && upper.starts_with("*A")) {
-    if (const auto number = parse_count(name.substr(2))) {
+    if (const auto number = parse_short_count(name.substr(2))) {
       definition = {.name = upper, .origin = upper, .attribute = *number, .heading = upper};
     }
   }

@@ -78,7 +78,7 @@ class StoredFields final : public FieldSource {
     if (parts[1] == "I") {
       field.kind = ItemKind::Expression;
       field.expression = parts[2];
-    } else if (const auto attribute = parse_count(parts[2]); attribute && parts[1] == "A") {
+    } else if (const auto attribute = parse_short_count(parts[2]); attribute && parts[1] == "A") {
       field.attribute = *attribute;
     } else {
       refuse();

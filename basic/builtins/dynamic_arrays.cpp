@@ -43,10 +43,6 @@ class LocateOrder {
     std::string_view unpadded;
   };
 
-  static std::string_view without_padding(std::string_view text) {
-    return text.substr(std::min(text.find_first_not_of(' '), text.size()));
-  }
-
   // Two numbers go by value; anything else as if padded with blanks on the left.
   int compare_right(std::string_view element) const {
     SmallNumber number;
@@ -54,7 +50,7 @@ class LocateOrder {
     if (reading == Reading::Small && reading_ == Reading::Small && number.scale == number_.scale) {
       return number.units < number_.units ? -1 : number.units > number_.units ? 1 : 0;
     }
-    if (!slow_forms_) slow_forms_ = {Decimal::parse(sought_), without_padding(sought_)};
+    if (!slow_forms_) slow_forms_ = {Decimal::parse(sought_), trim_leading_blanks(sought_)};
     const auto& [b, sought] = *slow_forms_;
     if (const auto a = Decimal::parse(element);
         a && b && (!pads_numbers_ || (a->scale() == 0 && b->scale() == 0))) {

@@ -24,7 +24,6 @@ Value consists_of(Call& call) {
   return Value::boolean(!text.empty() && std::all_of(text.begin(), text.end(), kIs));
 }
 
-constexpr bool is_letter_or_digit(char c) { return is_letter(c) || is_digit(c); }
 constexpr bool is_white_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 constexpr bool is_printable_ascii(char c) { return c >= ' ' && c <= '~'; }
 

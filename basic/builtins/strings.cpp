@@ -90,15 +90,9 @@ Value trim_function(Call& call) {
   return Value(std::string_view(trimmed.begin(), end));
 }
 
-Value trim_front_function(Call& call) {
-  const std::string_view text = call.text(0);
-  return Value(text.substr(std::min(text.find_first_not_of(' '), text.size())));
-}
+Value trim_front_function(Call& call) { return Value(trim_leading_blanks(call.text(0))); }
 
-Value trim_back_function(Call& call) {
-  const std::string_view text = call.text(0);
-  return Value(text.substr(0, text.find_last_not_of(' ') + 1));
-}
+Value trim_back_function(Call& call) { return Value(trim_trailing_blanks(call.text(0))); }
 
 Value repeated(std::string_view text, int64_t count) {
   if (text.empty() || count < 1) return Value::empty();

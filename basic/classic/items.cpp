@@ -68,7 +68,7 @@ std::string without_blanks(std::string_view text) {
 
 bool is_plain_word(std::string_view text) {
   return !text.empty() && is_letter(text.front()) &&
-         std::all_of(text.begin(), text.end(), [](char c) { return is_letter(c) || is_digit(c); });
+         std::all_of(text.begin(), text.end(), is_letter_or_digit);
 }
 
 std::optional<int> character_code(std::string_view name) {

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "basic/compiler/expression_compiler.h"
+#include "engine/support/plural.h"
 
 namespace plectrum::basic {
 
@@ -53,8 +54,8 @@ void ExpressionCompiler::call_declared(const DeclaredFunction& function,
   // jBASE programs often declare a function with no arguments, whatever it takes.
   if (function.arguments != 0 && function.arguments != application.operands.size()) {
     throw Fault{application.where, "B140",
-                fmt::format("{} takes {} argument{}, not {}", application.text, function.arguments,
-                            function.arguments == 1 ? "" : "s", application.operands.size())};
+                fmt::format("{} takes {}, not {}", application.text,
+                            count_of(function.arguments, "argument"), application.operands.size())};
   }
   const Register result = assembler_.temporary();
   emit_at(application, {Opcode::Move, 0, result, assembler_.constant("", false)});

@@ -10,6 +10,7 @@
 #include "engine/conversion/conversion.h"
 #include "engine/support/ascii.h"
 #include "engine/support/error.h"
+#include "engine/support/plural.h"
 #include "engine/support/spelling.h"
 
 namespace plectrum::basic {
@@ -22,11 +23,11 @@ void check_argument_count(const Function& function, const Expression& applicatio
   const int bound = too_few ? function.min_arguments : function.max_arguments;
   const bool is_exact = function.min_arguments == function.max_arguments;
   throw Fault{application.where, "B140",
-              fmt::format("{} takes {}{} argument{}, not {}", function.name,
+              fmt::format("{} takes {}{}, not {}", function.name,
                           is_exact  ? ""
                           : too_few ? "at least "
                                     : "at most ",
-                          bound, bound == 1 ? "" : "s", count)};
+                          count_of(bound, "argument"), count)};
 }
 
 std::string suggest_function(std::string_view typed) {

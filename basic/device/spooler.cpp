@@ -6,6 +6,7 @@
 #include <charconv>
 
 #include "basic/device/screen.h"
+#include "engine/conversion/calendar.h"
 #include "engine/database/connection.h"
 #include "engine/value/dynamic_array.h"
 
@@ -134,7 +135,7 @@ HoldFile Spooler::read(int64_t number) {
     start = std::min(end + 1, item.size());
     return field;
   };
-  HoldFile result{number, {take(), take() % 86400 * 1000}, take()};
+  HoldFile result{number, {take(), take() % kSecondsPerDay * 1000}, take()};
   result.text = item.substr(start);
   return result;
 }

@@ -116,7 +116,7 @@ std::pair<Token::Kind, size_t> measure_token(std::string_view line, size_t start
   if (is_digit(first) || (first == '.' && is_digit(second))) {
     return {Kind::Number, end_of_number(line, start)};
   }
-  if (first == '@' && (is_letter(second) || is_digit(second))) {
+  if (first == '@' && is_letter_or_digit(second)) {
     return {Kind::AtName, end_of_name(line, start + 1)};
   }
   if (is_quote(first)) {

@@ -14,7 +14,7 @@ namespace plectrum::basic {
 
 constexpr bool is_quote(char c) { return c == '"' || c == '\'' || c == '\\'; }
 constexpr bool is_name_character(char c) {
-  return is_letter(c) || is_digit(c) || c == '.' || c == '$' || c == '_';
+  return is_letter_or_digit(c) || c == '.' || c == '$' || c == '_';
 }
 
 struct Token {

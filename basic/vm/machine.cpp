@@ -13,6 +13,7 @@
 #include "basic/vm/objects.h"
 #include "basic/vm/operands.h"
 #include "engine/support/ascii.h"
+#include "engine/support/plural.h"
 
 namespace plectrum::basic {
 namespace {
@@ -152,9 +153,8 @@ void Machine::check_arguments(const Program::CallSite& site, const Program& call
                             wanted == 2 ? "" : "s"));
   }
   if (given != wanted) {
-    throw Error({given > wanted ? "B5" : "B14"},
-                fmt::format("{} takes {} argument{}, not {}", callee.name(), wanted,
-                            wanted == 1 ? "" : "s", given));
+    throw Error({given > wanted ? "B5" : "B14"}, fmt::format("{} takes {}, not {}", callee.name(),
+                                                             count_of(wanted, "argument"), given));
   }
   for (size_t i = 0; i < given; ++i) {
     const bool wants_array = callee.parameters[i].array >= 0;

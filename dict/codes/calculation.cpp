@@ -32,7 +32,7 @@ class NumberedScope final : public basic::FormulaScope {
  private:
   static std::optional<int> number(std::string_view name, std::string_view prefix) {
     if (!name.starts_with(prefix)) return std::nullopt;
-    return parse_count(name.substr(prefix.size()));
+    return parse_short_count(name.substr(prefix.size()));
   }
 };
 
@@ -54,9 +54,7 @@ Decimal calculate(Operator op, const Decimal& a, const Decimal& b, int scale) {
 bool holds(Operator op, std::string_view a, std::string_view b) {
   if (op == Operator::And) return is_true(a) && is_true(b);
   if (op == Operator::Or) return is_true(a) || is_true(b);
-  const std::optional<Decimal> x = Decimal::parse(a);
-  const std::optional<Decimal> y = Decimal::parse(b);
-  const std::strong_ordering order = x && y ? *x <=> *y : a <=> b;
+  const std::strong_ordering order = compare_numbers_or_texts(a, b);
   switch (op) {
     case Operator::Equal: return std::is_eq(order);
     case Operator::NotEqual: return std::is_neq(order);

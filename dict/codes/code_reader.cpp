@@ -7,13 +7,7 @@
 
 namespace plectrum::dict {
 
-std::string_view CodeReader::take_bytes(size_t count) {
-  const std::string_view taken = rest_.substr(0, count);
-  rest_.remove_prefix(taken.size());
-  return taken;
-}
-
-void CodeReader::skip_blanks() { take_bytes(rest_.find_first_not_of(' ')); }
+void CodeReader::skip_blanks() { rest_ = trim_leading_blanks(rest_); }
 
 bool CodeReader::take(std::string_view word) { return take_prefix(rest_, word); }
 
@@ -23,7 +17,7 @@ std::optional<std::string_view> CodeReader::take_quoted() {
   if (rest_.find_first_of("\"'\\") != 0) return std::nullopt;
   const size_t close = rest_.find(rest_.front(), 1);
   if (close == std::string_view::npos) throw Error(fmt::format("{} has no closing quote", rest_));
-  return take_bytes(close + 1).substr(1, close - 1);
+  return take_bytes(rest_, close + 1).substr(1, close - 1);
 }
 
 std::optional<std::string_view> CodeReader::take_parenthesised() {
@@ -31,16 +25,16 @@ std::optional<std::string_view> CodeReader::take_parenthesised() {
   int depth = 0;
   for (size_t i = 0; i < rest_.size(); ++i) {
     if (rest_[i] == '(') ++depth;
-    if (rest_[i] == ')' && --depth == 0) return take_bytes(i + 1).substr(1, i - 1);
+    if (rest_[i] == ')' && --depth == 0) return take_bytes(rest_, i + 1).substr(1, i - 1);
   }
   throw Error(fmt::format("{} has no closing parenthesis", rest_));
 }
 
-std::string_view CodeReader::take_until(char end) { return take_bytes(rest_.find(end)); }
+std::string_view CodeReader::take_until(char end) { return take_bytes(rest_, rest_.find(end)); }
 
 char CodeReader::take_byte() {
   if (at_end()) fail("more");
-  return take_bytes(1).front();
+  return take_bytes(rest_, 1).front();
 }
 
 void CodeReader::expect(std::string_view word) {

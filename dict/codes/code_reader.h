@@ -25,8 +25,6 @@ class CodeReader {
   [[noreturn]] void fail(std::string_view wanted) const;
 
  private:
-  std::string_view take_bytes(size_t count);
-
   std::string_view rest_;
 };
 

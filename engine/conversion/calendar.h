@@ -12,6 +12,7 @@ inline constexpr int64_t kFirstDay = -718'430;
 inline constexpr int64_t kLastDay = 2'933'628;
 inline constexpr int64_t kUnixEpochDay = 732;  // 1 January 1970
 inline constexpr int64_t kSecondsPerDay = 86'400;
+inline constexpr int64_t kMillisecondsPerDay = 1000 * kSecondsPerDay;
 
 struct CivilDate {
   int year;

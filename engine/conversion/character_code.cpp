@@ -24,7 +24,6 @@ char* keep_characters(char* begin, char* end) {
   return std::remove_if(begin, end, [](char c) { return kTest(c) != kWanted; });
 }
 
-constexpr bool is_letter_or_digit(char c) { return is_letter(c) || is_digit(c); }
 constexpr char dot_if_unprintable(char c) { return c >= ' ' && c <= '~' ? c : '.'; }
 
 char* capitalise_words(char* begin, char* end) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <sys/stat.h>
 
+#include "engine/conversion/calendar.h"
 #include "engine/support/error.h"
 #include "engine/support/os_calls.h"
 
@@ -37,9 +38,8 @@ std::string path_in_folder(std::string_view folder, std::string_view name) {
 }
 
 LocalTime LocalTime::from_unix(int64_t local_milliseconds) {
-  constexpr int64_t kDay = 86'400'000;
-  constexpr int64_t kUnixEpochDate = 732;
-  return {local_milliseconds / kDay + kUnixEpochDate, local_milliseconds % kDay};
+  return {local_milliseconds / kMillisecondsPerDay + kUnixEpochDay,
+          local_milliseconds % kMillisecondsPerDay};
 }
 
 std::string OsAccess::read_file(const std::string& path) {

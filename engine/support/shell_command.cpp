@@ -105,7 +105,7 @@ OsCommandResult run_and_capture(const std::string& command, const OsOverrides& o
 
 std::string quote_for_shell(std::string_view word) {
   const auto is_plain = [](char c) {
-    return is_letter(c) || is_digit(c) || std::string_view("/._-+").find(c) != std::string::npos;
+    return is_letter_or_digit(c) || std::string_view("/._-+").find(c) != std::string::npos;
   };
   if (!word.empty() && std::all_of(word.begin(), word.end(), is_plain)) return std::string(word);
   std::string quoted = "'";

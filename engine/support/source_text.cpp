@@ -121,6 +121,11 @@ bool starts_with_byte_order_mark(std::string_view bytes) {
                      [&](const ByteOrderMark& mark) { return bytes.starts_with(mark.bytes); });
 }
 
+bool starts_as_wide_text(std::string_view bytes) {
+  return unmarked_utf16(bytes) != nullptr ||
+         (starts_with_byte_order_mark(bytes) && !bytes.starts_with(kUtf8ByteOrderMark));
+}
+
 TextDecoder::TextDecoder(std::string_view name, std::string_view encoding)
     : name_(name), chosen_(!encoding.empty()) {
   if (chosen_) converter_ = std::make_unique<Converter>(encoding, name_);

@@ -20,6 +20,9 @@ std::optional<std::string> legacy_text_warning(std::string_view text, std::strin
 bool is_known_encoding(const std::string& encoding);
 bool starts_with_byte_order_mark(std::string_view bytes);
 
+// Whether a text that starts so would be decoded as UTF-16 or UTF-32.
+bool starts_as_wide_text(std::string_view bytes);
+
 // The decoding alone, for a stream that comes in pieces: line ends are left as they are.
 class TextDecoder {
  public:

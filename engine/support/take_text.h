@@ -23,6 +23,13 @@ inline bool take_prefix(std::string_view& text, std::string_view wanted) {
   return true;
 }
 
+// As many as there are, up to `count`.
+inline std::string_view take_bytes(std::string_view& text, size_t count) {
+  const std::string_view taken = text.substr(0, count);
+  text.remove_prefix(taken.size());
+  return taken;
+}
+
 template <typename Test>
 std::string_view take_while(std::string_view& text, Test test) {
   size_t count = 0;
@@ -46,6 +53,18 @@ inline std::optional<size_t> take_count(std::string_view& text) {
   if (digits.empty()) return std::nullopt;
   size_t count = 0;
   for (const char digit : digits) count = std::min(count * 10 + (digit - '0'), kLargest);
+  return count;
+}
+
+// The number that a text of digits alone spells, if it fits in 32 bits.
+inline std::optional<size_t> parse_count(std::string_view digits) {
+  if (digits.empty()) return std::nullopt;
+  size_t count = 0;
+  for (const char digit : digits) {
+    if (!is_digit(digit)) return std::nullopt;
+    count = count * 10 + (digit - '0');
+    if (count > UINT32_MAX) return std::nullopt;
+  }
   return count;
 }
 

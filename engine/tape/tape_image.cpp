@@ -32,6 +32,12 @@ std::optional<size_t> labelled_record_size(std::string_view text) {
 
 }  // namespace
 
+bool looks_like_tape(std::string_view start) {
+  return start.starts_with(kTapeLabelStart) || start.starts_with(kFilemark) ||
+         (start.size() > kTapeHeaderSize &&
+          start.substr(kTapeHeaderSize).starts_with(kTapeLabelStart));
+}
+
 TapeImage::TapeImage(OsAccess& os, std::string path, std::optional<size_t> record_size)
     : os_(&os), path_(std::move(path)) {
   const PathKind kind = os.kind(path_);

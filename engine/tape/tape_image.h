@@ -69,4 +69,7 @@ class TapeImage {
   uint64_t offset_ = 0;
 };
 
+// Whether a file's first 16 bytes are those of a label or a filemark, in either layout.
+bool looks_like_tape(std::string_view start);
+
 }  // namespace plectrum

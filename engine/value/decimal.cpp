@@ -233,6 +233,12 @@ struct Decimal::Big {
 
 bool is_number(std::string_view text) { return split_number(text).has_value(); }
 
+std::strong_ordering compare_numbers_or_texts(std::string_view a, std::string_view b) {
+  const std::optional<Decimal> x = Decimal::parse(a);
+  const std::optional<Decimal> y = Decimal::parse(b);
+  return x && y ? *x <=> *y : a <=> b;
+}
+
 std::optional<Decimal> Decimal::parse(std::string_view text) {
   if (text.size() > kWordDigits) return Big::parse(text);
   const bool negative = text.starts_with('-');

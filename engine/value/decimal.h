@@ -77,4 +77,7 @@ class Decimal {
 // Whether Decimal::parse() takes the text.
 bool is_number(std::string_view text);
 
+// By value if both are numbers, else byte by byte.
+std::strong_ordering compare_numbers_or_texts(std::string_view a, std::string_view b);
+
 }  // namespace plectrum

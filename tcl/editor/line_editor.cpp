@@ -6,6 +6,7 @@
 
 #include "basic/device/console.h"
 #include "engine/database/connection.h"
+#include "engine/support/plural.h"
 #include "engine/support/text_search.h"
 #include "engine/value/dynamic_array.h"
 #include "engine/value/text.h"
@@ -27,7 +28,7 @@ constexpr std::string_view kEditorHelp =
     "FS, FI, FD        Save; save and leave; delete the item\n"
     "EX, EXK           Leave without saving; and skip the other items";
 
-bool is_editor_delimiter(char c) { return c > ' ' && c <= '~' && !is_letter(c) && !is_digit(c); }
+bool is_editor_delimiter(char c) { return c > ' ' && c <= '~' && !is_letter_or_digit(c); }
 
 // False if the line has no `old`.
 bool replace_in_line(std::string& line, std::string_view old, std::string_view text, bool every) {
@@ -52,9 +53,8 @@ class LineEditor {
     std::string item;
     const bool exists = session.connection().read(file, id, item);
     for (const std::string_view line : split(item, kAttributeMark)) lines_.emplace_back(line);
-    say(exists
-            ? fmt::format("'{}' has {} line{}.", id, lines_.size(), lines_.size() == 1 ? "" : "s")
-            : fmt::format("'{}' is a new item.", id));
+    say(exists ? fmt::format("'{}' has {}.", id, count_of(lines_.size(), "line"))
+               : fmt::format("'{}' is a new item.", id));
     if (!exists && session.is_typed_command()) {
       say("I starts the input and an empty line ends it; FI saves and leaves; ? lists the rest.");
     }

@@ -4,7 +4,8 @@
 
 #include "basic/device/console.h"
 #include "engine/support/ascii.h"
-#include "tcl/session/arguments.h"
+#include "engine/support/error.h"
+#include "engine/support/take_text.h"
 #include "tcl/session/sentence.h"
 
 namespace plectrum::tcl {

@@ -34,12 +34,6 @@ bool is_paragraph_label(std::string_view line) {
   return line.ends_with(':') && line.find(' ') == std::string_view::npos;
 }
 
-std::strong_ordering compare_if_operands(const std::string& a, const std::string& b) {
-  const std::optional<Decimal> first = Decimal::parse(a);
-  const std::optional<Decimal> second = Decimal::parse(b);
-  return first && second ? *first <=> *second : a <=> b;
-}
-
 // Nothing if the word is not an operator.
 std::optional<bool> apply_if_operator(const Word& word, std::strong_ordering order) {
   if (word.quote != 0) return std::nullopt;
@@ -113,7 +107,7 @@ class Paragraph {
       throw Error(fmt::format("expected IF a op b THEN line, but found {}", trim_blanks(line)));
     }
     const std::optional<bool> holds = apply_if_operator(
-        condition[1], compare_if_operands(operand(condition[0]), operand(condition[2])));
+        condition[1], compare_numbers_or_texts(operand(condition[0]), operand(condition[2])));
     if (!holds) {
       throw Error({"24", {condition[1].text}},
                   fmt::format("'{}' is not a comparison", condition[1].text));

@@ -252,7 +252,7 @@ class Proc {
   }
 
   void append_parameter(CommandCursor& cursor) {
-    const bool quoted = !cursor.at_end() && !is_digit(cursor.peek()) && !is_letter(cursor.peek());
+    const bool quoted = !cursor.at_end() && !is_letter_or_digit(cursor.peek());
     const char quote = quoted ? cursor.take(1).front() : '\0';
     const size_t number = cursor.number().value_or(input_.pointer());
     output_.add_parameter(input_.parameter(number), quote);

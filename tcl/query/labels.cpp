@@ -6,11 +6,12 @@
 #include <utility>
 
 #include "engine/support/display_width.h"
+#include "engine/support/error.h"
+#include "engine/support/take_text.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/query/pages.h"
 #include "tcl/query/presenter.h"
 #include "tcl/query/reports.h"
-#include "tcl/session/arguments.h"
 #include "tcl/session/session.h"
 
 namespace plectrum::tcl {

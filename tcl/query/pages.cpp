@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "engine/conversion/calendar.h"
+#include "engine/support/ascii.h"
 
 namespace plectrum::tcl {
 namespace {
@@ -71,7 +72,7 @@ void Pages::line(std::string_view text) {
   if (body_end_ && page_has_body_ && lines_ + (wants_gap_ ? 2 : 1) > *body_end_) new_page();
   start();
   buffer_.assign(std::exchange(wants_gap_, false) ? "\n" : "");
-  buffer_.append(text.substr(0, text.find_last_not_of(' ') + 1)).push_back('\n');
+  buffer_.append(trim_trailing_blanks(text)).push_back('\n');
   write_lines(buffer_);
   page_has_body_ = true;
 }

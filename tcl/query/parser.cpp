@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/database/connection.h"
+#include "engine/support/take_text.h"
 #include "tcl/query/query_words.h"
 #include "tcl/query/selection_parser.h"
 #include "tcl/session/arguments.h"

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
-
 #include "basic/device/console.h"
 #include "engine/database/connection.h"
 #include "engine/support/plural.h"
@@ -150,14 +148,6 @@ void change_each(Session& session, const SelectList& ids, std::string_view parti
   session.console().print_line(ids.size() == 1
                                    ? fmt::format("'{}' {}.", show_marks(ids[0]), participle)
                                    : fmt::format("{} {}.", count_of(done, "item"), participle));
-}
-
-std::optional<size_t> parse_count(std::string_view digits) {
-  uint32_t count = 0;
-  const char* const end = digits.data() + digits.size();
-  const auto [stop, problem] = std::from_chars(digits.data(), end, count);
-  if (problem != std::errc() || stop != end) return std::nullopt;
-  return count;
 }
 
 }  // namespace plectrum::tcl

@@ -72,7 +72,4 @@ size_t for_each_id(Session& session, const SelectList& ids,
 void change_each(Session& session, const SelectList& ids, std::string_view participle,
                  FunctionRef<void(std::string_view id)> act);
 
-// The number that a text of digits alone spells, if it is not too big for the result.
-std::optional<size_t> parse_count(std::string_view digits);
-
 }  // namespace plectrum::tcl

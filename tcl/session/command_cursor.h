@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "engine/support/ascii.h"
-#include "tcl/session/arguments.h"
+#include "engine/support/take_text.h"
 
 namespace plectrum::tcl {
 
@@ -17,23 +17,15 @@ class CommandCursor {
   bool at_end() const { return trim_blanks(rest_).empty(); }
   char peek() const { return rest_.empty() ? '\0' : rest_.front(); }
 
-  std::string_view take(size_t count) {
-    const std::string_view taken = rest_.substr(0, count);
-    rest_.remove_prefix(taken.size());
-    return taken;
-  }
+  std::string_view take(size_t count) { return take_bytes(rest_, count); }
 
   // Up to `delimiter`, which is left, or else to the end.
   std::string_view take_until(char delimiter) { return take(rest_.find(delimiter)); }
 
-  void skip_blanks() { take(rest_.find_first_not_of(' ')); }
+  void skip_blanks() { rest_ = trim_leading_blanks(rest_); }
 
   // Passes `text` if it comes next, in any letter case.
-  bool accept(std::string_view text) {
-    if (!equal_ignoring_case(rest_.substr(0, text.size()), text)) return false;
-    take(text.size());
-    return true;
-  }
+  bool accept(std::string_view text) { return take_prefix(rest_, text); }
 
   // Digits that spell too big a number are left where they are.
   std::optional<size_t> number() {

@@ -48,7 +48,7 @@ std::string SqlNames::name_for(std::string_view bytes) {
   const bool is_text = is_utf8(bytes);
   std::string stem(bytes.empty() ? "_" : bytes);
   for (char& c : stem) {
-    c = is_letter(c) || is_digit(c) || (is_beyond_ascii(c) && is_text) ? to_lower(c) : '_';
+    c = is_letter_or_digit(c) || (is_beyond_ascii(c) && is_text) ? to_lower(c) : '_';
   }
   for (size_t count = 1;; ++count) {
     const std::string suffix = count == 1 ? "" : fmt::format("_{}", count);

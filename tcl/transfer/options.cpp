@@ -7,8 +7,8 @@
 #include "engine/support/ascii.h"
 #include "engine/support/error.h"
 #include "engine/support/source_text.h"
+#include "engine/support/take_text.h"
 #include "engine/value/dynamic_array.h"
-#include "tcl/session/arguments.h"
 #include "tcl/transfer/streams/output.h"
 
 namespace plectrum::tcl {
@@ -35,7 +35,7 @@ T choose_flag_value(std::string_view flag, std::string_view value,
 char separator_named(std::string_view flag, std::string_view value) {
   if (equal_ignoring_case(value, "tab") || value == "\\t") return '\t';
   const char c = value.size() == 1 ? value.front() : '"';
-  if (c <= 0 || c == '"' || c == ' ' || c == '\r' || c == '\n' || is_letter(c) || is_digit(c)) {
+  if (c <= 0 || c == '"' || c == ' ' || c == '\r' || c == '\n' || is_letter_or_digit(c)) {
     throw Error(fmt::format("{} takes a punctuation mark or tab, not \"{}\"", flag, value));
   }
   return c;

@@ -13,9 +13,9 @@
 
 #include "engine/support/display_width.h"
 #include "engine/support/threads.h"
+#include "engine/tape/tape_image.h"
 #include "tcl/transfer/formats/delimited.h"
 #include "tcl/transfer/formats/json_rows.h"
-#include "tcl/transfer/formats/tape_dump.h"
 #include "tcl/transfer/streams/input.h"
 #include "tcl/transfer/streams/output.h"
 

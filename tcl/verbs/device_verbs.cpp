@@ -8,6 +8,7 @@
 #include "engine/conversion/calendar.h"
 #include "engine/support/ascii.h"
 #include "engine/support/display_width.h"
+#include "engine/support/take_text.h"
 #include "engine/value/collation.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/arguments.h"

@@ -7,6 +7,7 @@
 #include "engine/database/connection.h"
 #include "engine/support/ascii.h"
 #include "engine/support/os_access.h"
+#include "engine/support/take_text.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/arguments.h"
 #include "tcl/session/session.h"

@@ -7,6 +7,7 @@
 #include "engine/conversion/calendar.h"
 #include "engine/database/connection.h"
 #include "engine/support/os_access.h"
+#include "engine/support/take_text.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/arguments.h"
 #include "tcl/session/session.h"
@@ -23,9 +24,9 @@ void who_verb(Session& session, const Sentence& sentence) {
 }
 
 std::string moment_before(const LocalTime& now, int64_t milliseconds) {
-  constexpr int64_t kDay = 86'400'000;
-  const int64_t then = now.date * kDay + now.milliseconds - milliseconds;
-  return format_time(then % kDay / 1000) + ' ' + format_date(then / kDay);
+  const int64_t then = now.date * kMillisecondsPerDay + now.milliseconds - milliseconds;
+  return format_time(then % kMillisecondsPerDay / 1000) + ' ' +
+         format_date(then / kMillisecondsPerDay);
 }
 
 // What one user typed must not steer another's terminal.

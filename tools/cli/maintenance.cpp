@@ -9,6 +9,7 @@
 #include "engine/postgres/address.h"
 #include "engine/support/error.h"
 #include "engine/support/os_access.h"
+#include "engine/support/plural.h"
 #include "tcl/session/session.h"
 #include "tools/cli/standard_streams.h"
 
@@ -20,10 +21,6 @@ std::string size_in_words(uint64_t bytes) {
   return fmt::format("{:.1f} MB", static_cast<double>(bytes) / (1 << 20));
 }
 
-std::string count_of(uint64_t count, std::string_view one, std::string_view many) {
-  return fmt::format("{} {}", count, count == 1 ? one : many);
-}
-
 }  // namespace
 
 void check_database_exists(const std::string& folder) {
@@ -32,8 +29,7 @@ void check_database_exists(const std::string& folder) {
 }
 
 std::string describe_contents(const Verification& found) {
-  return fmt::format("{}, {} and {}", count_of(found.files, "file", "files"),
-                     count_of(found.items, "item", "items"),
+  return fmt::format("{}, {} and {}", count_of(found.files, "file"), count_of(found.items, "item"),
                      count_of(found.indexes, "index", "indexes"));
 }
 
@@ -48,7 +44,7 @@ void run_verify(tcl::Session& session) {
   const Verification found = verify(session.connection());
   for (const std::string& fault : found.faults) session.console().error(fault);
   if (!found.faults.empty()) {
-    throw Error("the database is damaged: " + count_of(found.faults.size(), "fault", "faults"));
+    throw Error("the database is damaged: " + count_of(found.faults.size(), "fault"));
   }
   session.console().print_line(fmt::format("No damage in {}.", describe_contents(found)));
 }

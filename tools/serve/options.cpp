@@ -4,8 +4,8 @@
 #include <fmt/core.h>
 
 #include "engine/support/error.h"
+#include "engine/support/take_text.h"
 #include "engine/value/text.h"
-#include "tcl/session/arguments.h"
 
 namespace plectrum::tools {
 
@@ -16,7 +16,7 @@ ListenAddress ListenAddress::parse(std::string_view text) {
   if (is_bracketed) host = host.substr(1, host.size() - 2);
   const size_t port = colon == std::string_view::npos
                           ? SIZE_MAX
-                          : tcl::parse_count(text.substr(colon + 1)).value_or(SIZE_MAX);
+                          : parse_count(text.substr(colon + 1)).value_or(SIZE_MAX);
 
   ListenAddress address{std::string(host == "localhost" ? "127.0.0.1" : host),
                         static_cast<uint16_t>(port)};

@@ -13,12 +13,6 @@ namespace {
 
 constexpr int kForever = basic::Terminal::kForever;
 
-bool starts_like_utf16(std::string_view bytes) {
-  return bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF") ||
-         (bytes.size() >= 4 && (bytes[0] == '\0') != (bytes[1] == '\0') &&
-          (bytes[0] == '\0') == (bytes[2] == '\0') && (bytes[1] == '\0') == (bytes[3] == '\0'));
-}
-
 }  // namespace
 
 InputStream::InputStream(Source source, bool is_terminal, const Interrupt& interrupt)
@@ -42,7 +36,7 @@ void InputStream::decode_start() {
          read_more(kForever)) {
   }
   started_ = true;
-  if (starts_like_utf16(buffer_)) {
+  if (starts_as_wide_text(buffer_)) {
     while (read_more(kForever)) {
     }
     const std::string bytes = std::move(buffer_);

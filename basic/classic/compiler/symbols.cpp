@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "engine/support/plural.h"
+
 namespace plectrum::basic::classic {
 namespace {
 
@@ -62,8 +64,8 @@ Register Symbols::array(const std::string& name, size_t rank, Location where) {
     fail_redimensions(where, fmt::format("{} cannot have {} dimensions", name, rank));
   KnownArray& known = known_array(name);
   if (known.rank != 0 && known.rank != rank && !rules_.arrays.dim_executes) {
-    fail_redimensions(where, fmt::format("{} has {} subscript{} elsewhere", name, known.rank,
-                                         known.rank == 1 ? "" : "s"));
+    fail_redimensions(where,
+                      fmt::format("{} has {} elsewhere", name, count_of(known.rank, "subscript")));
   }
   known.rank = rank;
   return known.home;

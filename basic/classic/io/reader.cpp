@@ -131,7 +131,7 @@ std::optional<Value> Reader::take_delimited(std::string_view& rest, bool wants_s
     return checked(take_datum(rest, wants_string ? "," : ", \t", true), wants_string);
   std::string_view text = rest.substr(0, rest.find_first_of(channel_.delimiters));
   rest.remove_prefix(text.size());
-  if (rest.empty() && !reads_whole_lines()) text = text.substr(0, text.find_last_not_of(' ') + 1);
+  if (rest.empty() && !reads_whole_lines()) text = trim_trailing_blanks(text);
   return checked(Datum{std::string(text)}, wants_string);
 }
 

@@ -66,15 +66,9 @@ Value padded(Call& call) {
   return OnLeft ? joined(call, {blanks, text}) : joined(call, {text, blanks});
 }
 
-Value left_trimmed(Call& call) {
-  const std::string_view text = call.text(0);
-  return Value(text.substr(std::min(text.find_first_not_of(' '), text.size())));
-}
+Value left_trimmed(Call& call) { return Value(trim_leading_blanks(call.text(0))); }
 
-Value right_trimmed(Call& call) {
-  const std::string_view text = call.text(0);
-  return Value(text.substr(0, text.find_last_not_of(' ') + 1));
-}
+Value right_trimmed(Call& call) { return Value(trim_trailing_blanks(call.text(0))); }
 
 Value repeated(Call& call) {
   const std::string_view text = call.text(0);

@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <chrono>
 
 #include "basic/classic/runtime/library.h"
 #include "basic/classic/runtime/run.h"
 #include "basic/vm/activation.h"
 #include "basic/vm/machine.h"
+#include "engine/conversion/calendar.h"
 #include "engine/support/os_access.h"
 
 namespace plectrum::basic::classic {
@@ -18,16 +18,13 @@ constexpr double kSecondsInHour = 3600;
 
 // Each pattern is given the year, month and day, or the hour, minute and second.
 Value date_as(Call& call, std::string_view pattern) {
-  using std::chrono::year;
-  constexpr std::chrono::sys_days kDayZero = year(1967) / 12 / 31;
-  const std::chrono::year_month_day day = kDayZero + std::chrono::days(call.host().os().now().date);
-  return Value(fmt::format(fmt::runtime(pattern), int{day.year()} % 100, unsigned{day.month()},
-                           unsigned{day.day()}));
+  const CivilDate date = civil_date(call.host().os().now().date);
+  return Value(fmt::format(fmt::runtime(pattern), date.year % 100, date.month, date.day));
 }
 
 Value time_as(Call& call, std::string_view pattern) {
-  const int64_t seconds = call.host().os().now().seconds();
-  return Value(fmt::format(fmt::runtime(pattern), seconds / 3600, seconds / 60 % 60, seconds % 60));
+  const ClockTime time = clock_time(call.host().os().now().seconds());
+  return Value(fmt::format(fmt::runtime(pattern), time.hour, time.minute, time.second));
 }
 
 Value hours_today(Call& call) {

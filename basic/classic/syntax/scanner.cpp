@@ -132,7 +132,7 @@ void Scanner::fail(std::string message) const { throw Fault{where(), "", std::mo
 void Scanner::fail_expecting(std::string_view wanted) const {
   const char c = peek();
   const bool is_known =
-      c == kEnd || is_letter(c) || is_digit(c) || kPunctuation.find(c) != std::string_view::npos;
+      c == kEnd || is_letter_or_digit(c) || kPunctuation.find(c) != std::string_view::npos;
   fail(fmt::format("ILLEGAL {}: expected {}", is_known ? "STATEMENT" : "CHARACTER", wanted));
 }
 

@@ -79,11 +79,6 @@ TapeLabel read_tape_label(std::string_view label) {
 
 }  // namespace
 
-bool looks_like_tape(std::string_view start) {
-  return start.starts_with("\xFFL ") || start.starts_with("EOF\xFF") ||
-         (start.size() > 12 && start.substr(12).starts_with("\xFFL "));
-}
-
 std::unique_ptr<TapeImage> tape_image_of(Input& input) {
   return std::make_unique<TapeImage>(std::make_unique<TapeInputFile>(input), input.name());
 }

@@ -22,8 +22,6 @@ namespace plectrum::tcl {
 class Input;
 class Output;
 
-bool looks_like_tape(std::string_view start);
-
 // Each must go before its stream does. The first reads from the start.
 std::unique_ptr<TapeImage> tape_image_of(Input& input);
 std::unique_ptr<TapeImage> tape_image_to(Output& output, const std::string& path);

@@ -185,7 +185,7 @@ std::string name_key(std::string_view name, bool loosely) {
 
 std::optional<int64_t> numbered_attribute(std::string_view name) {
   const std::optional<int64_t> number =
-      take_prefix(name, "*A") ? dict::parse_count(name) : std::nullopt;
+      take_prefix(name, "*A") ? dict::parse_short_count(name) : std::nullopt;
   return number <= FileFields::kLastAttribute ? number : std::nullopt;
 }
 

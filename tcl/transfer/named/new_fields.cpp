@@ -22,7 +22,7 @@ std::string field_name_for(std::string_view column) {
   std::string name;
   for (const char c : first_columns(column, kLongestFieldName)) {
     const bool is_sign = std::string_view("_-%$#").find(c) != std::string_view::npos;
-    if (is_letter(c) || is_digit(c) || static_cast<unsigned char>(c) >= 0x80 || is_sign) {
+    if (is_letter_or_digit(c) || static_cast<unsigned char>(c) >= 0x80 || is_sign) {
       name += to_upper(c);
     } else if (!name.empty() && name.back() != '.') {
       name += '.';
