@@ -11,7 +11,7 @@
 #include "tcl/session/session.h"
 #include "tcl/session/triggers.h"
 #include "tcl/transfer/formats/item_folder.h"
-#include "tcl/transfer/formats/json_rows.h"
+#include "tcl/transfer/formats/raw_json.h"
 #include "tcl/transfer/item_source.h"
 #include "tcl/transfer/streams/input.h"
 #include "tcl/transfer/text_load.h"

@@ -8,7 +8,7 @@
 #include "tcl/session/session.h"
 #include "tcl/transfer/account.h"
 #include "tcl/transfer/formats/item_folder.h"
-#include "tcl/transfer/formats/json_rows.h"
+#include "tcl/transfer/formats/raw_json.h"
 #include "tcl/transfer/formats/tape_dump.h"
 #include "tcl/transfer/named/named_encoder.h"
 #include "tcl/transfer/transfer.h"

@@ -11,7 +11,7 @@
 #include "engine/support/source_text.h"
 #include "tcl/session/session.h"
 #include "tcl/transfer/formats/item_folder.h"
-#include "tcl/transfer/formats/json_rows.h"
+#include "tcl/transfer/formats/raw_json.h"
 #include "tcl/transfer/formats/tape_dump.h"
 #include "tcl/transfer/streams/input.h"
 

@@ -12,7 +12,7 @@
 #include "engine/value/dynamic_array.h"
 #include "tcl/query/table_writer.h"
 #include "tcl/transfer/formats/cell_splitter.h"
-#include "tcl/transfer/formats/json_rows.h"
+#include "tcl/transfer/formats/json_values.h"
 #include "tcl/transfer/items.h"
 #include "tcl/transfer/named/cell_values.h"
 

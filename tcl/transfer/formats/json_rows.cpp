@@ -1,99 +1,19 @@
 #include "tcl/transfer/formats/json_rows.h"
 
-#include <absl/strings/escaping.h>
 #include <fmt/core.h>
-#include <simdjson.h>
 
 #include <algorithm>
-#include <set>
 
 #include "engine/json/json_errors.h"
-#include "engine/support/utf8.h"
-#include "engine/value/dynamic_array.h"
+#include "engine/json/json_text.h"
+#include "engine/value/marks.h"
+#include "tcl/transfer/formats/json_parsing.h"
+#include "tcl/transfer/items.h"
 
 namespace plectrum::tcl {
 namespace {
 
-namespace json = simdjson::ondemand;
-
-enum class JsonLayout { Lines, Objects, Array };
-
 constexpr std::string_view kRawItemExample = R"({"@ID":"1","@RECORD":["a","b"]})";
-
-// DOS programs end a file with Ctrl-Z, and files that were joined each bring a byte-order mark.
-size_t skip_between_objects(std::string_view text, size_t at, JsonLayout layout) {
-  for (; at < text.size() && text[at] != '{'; ++at) {
-    if (text.substr(at).starts_with(kUtf8ByteOrderMark)) {
-      at += kUtf8ByteOrderMark.size() - 1;
-    } else if (kJsonBlanks.find(text[at]) == std::string_view::npos && text[at] != '\x1A' &&
-               (text[at] != ',' || layout != JsonLayout::Array)) {
-      break;
-    }
-  }
-  return at;
-}
-
-// Just past the bracket that closes the one at `start`, or npos.
-size_t json_object_end(std::string_view text, size_t start) {
-  size_t depth = 0;
-  for (size_t at = start; at < text.size(); ++at) {
-    const char c = text[at];
-    if (c == '"') {
-      for (++at; at < text.size() && text[at] != '"'; ++at) at += text[at] == '\\' ? 1 : 0;
-    } else if (c == '{' || c == '[') {
-      ++depth;
-    } else if ((c == '}' || c == ']') && --depth == 0) {
-      return at + 1;
-    }
-  }
-  return std::string_view::npos;
-}
-
-// If `value` is an array, `mark` goes between its elements. A number keeps its digits as they are
-// written, and an object its text. Throws Error.
-void append_json_value(json::value value, char mark, JsonReading reading, std::string& out) {
-  const json::json_type type = value.type();
-  if (type == json::json_type::string) {
-    out += std::string_view(value.get_string());
-  } else if (type == json::json_type::array) {
-    if (!is_mark(mark)) throw Error("arrays are nested deeper than subvalues");
-    bool first = true;
-    for (json::value element : value.get_array()) {
-      if (!std::exchange(first, false)) out += mark;
-      append_json_value(element, static_cast<char>(mark - 1), reading, out);
-    }
-  } else if (reading == JsonReading::Raw) {
-    throw Error("@RECORD may hold only strings and arrays; put numbers in quotes too");
-  } else if (type == json::json_type::object) {
-    out += trim_json_token(json::object(value.get_object()).raw_json());
-  } else {
-    const std::string_view token = trim_json_token(value.raw_json_token());
-    if (!is_json_scalar(token)) throw Error("not valid JSON: " + quote_for_message(token));
-    if (reading == JsonReading::Values && type == json::json_type::boolean) {
-      out += token == "true" ? '1' : '0';
-    } else if (token != "null") {
-      out += token;
-    }
-  }
-}
-
-std::string decode_base64(std::string_view key, std::string_view text) {
-  std::string bytes;
-  if (absl::Base64Unescape({text.data(), text.size()}, &bytes)) return bytes;
-  throw Error(fmt::format("{} is not valid base64", key));
-}
-
-JsonMember read_json_member(json::field field, JsonReading reading) {
-  JsonMember member{std::string(std::string_view(field.unescaped_key()))};
-  json::value value = field.value();
-  if (value.type() == json::json_type::array) member.elements = value.count_elements();
-  const char mark = reading == JsonReading::Named ? kValueMark : kAttributeMark;
-  append_json_value(value, mark, reading, member.text);
-  if (reading == JsonReading::Raw && member.name.ends_with("64")) {
-    member.text = decode_base64(member.name, member.text);
-  }
-  return member;
-}
 
 class JsonRowReader final : public RowReader {
  public:
@@ -261,10 +181,6 @@ JsonLayout json_layout_of(std::string_view text) {
              : JsonLayout::Lines;
 }
 
-void append_base64_member(std::string_view key, std::string_view bytes, std::string& out) {
-  out.append(key).append(":\"").append(absl::Base64Escape({bytes.data(), bytes.size()})) += '"';
-}
-
 }  // namespace
 
 std::unique_ptr<RowSyntax> recognise_json(std::string_view head) {
@@ -283,75 +199,6 @@ std::unique_ptr<RowSyntax> recognise_json(std::string_view head) {
   syntax->is_raw = object.find("\"@RECORD\"") != std::string_view::npos ||
                    object.find("\"@RECORD64\"") != std::string_view::npos;
   return syntax;
-}
-
-void append_raw_json(ItemView entry, std::string& out) {
-  if (has_marks(entry.id) || !is_utf8_between_marks(entry.id)) {
-    append_base64_member("{\"@ID64\"", entry.id, out);
-  } else {
-    append_json_text(entry.id, out += "{\"@ID\":");
-  }
-  if (entry.item.empty()) {
-    out += ",\"@RECORD\":[]";
-  } else if (is_utf8_between_marks(entry.item)) {
-    append_json_array(entry.item, kAttributeMark, out += ",\"@RECORD\":");
-  } else {
-    append_base64_member(",\"@RECORD64\"", entry.item, out);
-  }
-  out += '}';
-}
-
-void append_raw_json_line(ItemView entry, std::string& out) {
-  append_raw_json(entry, out);
-  out += '\n';
-}
-
-std::vector<JsonMember> read_json_object(std::string_view text, JsonReading reading) {
-  text = trim_json_token(text.substr(skip_between_objects(text, 0, JsonLayout::Lines)));
-  if (!text.starts_with('{')) throw Error("expected a JSON object, in UTF-8");
-  if (json_object_end(text, 0) != text.size())
-    throw Error("not valid JSON: expected one whole object");
-  std::vector<JsonMember> members;
-  try {
-    const simdjson::padded_string padded(text);
-    json::parser parser;
-    json::document document = parser.iterate(padded);
-    for (json::field field : document.get_object()) {
-      members.push_back(read_json_member(field, reading));
-    }
-  } catch (const simdjson::simdjson_error& error) {
-    throw Error(std::string(explain_json_error(error.error())));
-  }
-  std::set<std::string_view> names;
-  for (const JsonMember& member : members) {
-    if (names.insert(member.name).second) continue;
-    throw Error(fmt::format("the key {} is repeated", quote_for_message(member.name)));
-  }
-  return members;
-}
-
-struct CellArrayReader::State {
-  json::parser parser;
-  std::string text;
-};
-
-CellArrayReader::CellArrayReader() : state_(std::make_unique<State>()) {}
-CellArrayReader::~CellArrayReader() = default;
-
-bool CellArrayReader::read(std::string_view cell, std::string& values) {
-  std::string& text = state_->text;
-  text.assign(cell).append(TextChunk::kPadding, ' ');
-  try {
-    json::document document = state_->parser.iterate(text.data(), cell.size(), text.size());
-    append_json_value(document.get_value(), kValueMark, JsonReading::Raw, values);
-  } catch (const simdjson::simdjson_error&) {
-    return false;
-  } catch (const Error&) {
-    return false;
-  }
-  text.clear();
-  append_json_array(values, kValueMark, text);
-  return has_marks(values) && text == cell;
 }
 
 }  // namespace plectrum::tcl

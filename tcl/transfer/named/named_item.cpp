@@ -11,6 +11,7 @@
 #include "engine/support/spelling.h"
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/session.h"
+#include "tcl/transfer/formats/json_rows.h"
 #include "tcl/transfer/named/cell_values.h"
 #include "tcl/transfer/named/named_encoder.h"
 #include "tcl/transfer/named/row_converter.h"

@@ -7,7 +7,8 @@
 #include <string_view>
 
 #include "basic/vm/host.h"
-#include "tcl/transfer/formats/json_rows.h"
+#include "tcl/transfer/formats/json_values.h"
+#include "tcl/transfer/items.h"
 #include "tcl/transfer/named/file_fields.h"
 
 namespace plectrum::tcl {

@@ -10,6 +10,7 @@
 #include "engine/value/dynamic_array.h"
 #include "tcl/session/session.h"
 #include "tcl/session/subroutine_call.h"
+#include "tcl/transfer/items.h"
 #include "tools/serve/api/routes.h"
 
 namespace plectrum::tools {

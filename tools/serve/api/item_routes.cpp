@@ -8,6 +8,7 @@
 #include "tcl/session/access_tokens.h"
 #include "tcl/session/arguments.h"
 #include "tcl/session/session.h"
+#include "tcl/transfer/formats/raw_json.h"
 #include "tcl/transfer/load_job.h"
 #include "tcl/transfer/named/named_item.h"
 #include "tools/serve/api/routes.h"

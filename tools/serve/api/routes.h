@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/support/function_ref.h"
-#include "tcl/transfer/formats/json_rows.h"
+#include "tcl/transfer/formats/json_values.h"
 #include "tools/serve/api/target.h"
 #include "tools/serve/messages.h"
 
