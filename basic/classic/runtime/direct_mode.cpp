@@ -42,7 +42,9 @@ std::optional<DirectMode::Step> DirectMode::next(Run& run,
       run.console().error(
           "ERROR A RUNNING PROGRAM CANNOT BE EDITED: type a statement with no number");
     } else if (const auto extended = with_typed_statement(*module, text, run.console())) {
-      return Step{extended, extended->units.front()->direct_statements[done_++]};
+      // The compiler passes over some text, such as a Ctrl-Z, so there may be no statement.
+      const std::vector<size_t>& typed = extended->units.front()->direct_statements;
+      if (done_ < typed.size()) return Step{extended, typed[done_++]};
     }
   }
   return std::nullopt;

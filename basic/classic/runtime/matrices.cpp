@@ -163,6 +163,13 @@ void mat_multiply(Call& call) {
   if (first.rank() == 1 && !is_column) std::swap(left.rows, left.columns);
   if (left.columns != right.rows) fail_shapes(first, second);
 
+  const bool is_vector = is_column ? target.rank() == 1 && right.columns == 1
+                                   : first.rank() == 1 || second.rank() == 1;
+  const int64_t count = left.rows * right.columns;
+  const Shape shape = is_vector ? Shape{count} : Shape{left.rows, right.columns};
+  // A column times a row can dwarf any array, so the target refuses it before it takes memory.
+  if (static_cast<size_t>(count) > target.capacity()) target.set_shape(shape);
+
   Matrix product(left.rows, right.columns);
   for (int64_t i = 0; i < left.rows; ++i) {
     scope.run.poll();
@@ -171,12 +178,7 @@ void mat_multiply(Call& call) {
       for (int64_t j = 0; j < right.columns; ++j) product(i, j) += factor * right(k, j);
     }
   }
-  const bool is_vector = is_column ? target.rank() == 1 && product.columns == 1
-                                   : first.rank() == 1 || second.rank() == 1;
-  store_numbers(
-      target,
-      is_vector ? Shape{product.rows * product.columns} : Shape{product.rows, product.columns},
-      product.cells);
+  store_numbers(target, shape, product.cells);
 }
 
 void mat_transpose(Call& call) {
