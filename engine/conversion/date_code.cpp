@@ -150,7 +150,7 @@ class DateCodeParser {
   }
 
   std::optional<char> take_punctuation() {
-    if (rest_.empty() || is_digit(rest_.front()) || is_letter(rest_.front())) return std::nullopt;
+    if (rest_.empty() || is_letter_or_digit(rest_.front())) return std::nullopt;
     if (rest_.front() == '[' && rest_.ends_with(']')) return std::nullopt;
     const char c = rest_.front();
     rest_.remove_prefix(1);

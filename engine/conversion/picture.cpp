@@ -21,7 +21,7 @@ void skip_typed_literal(std::string_view& typed, std::string_view literal) {
     return;
   }
   for (const char c : literal) {
-    if (c >= ' ' && c <= '~' && !is_letter(c) && !is_digit(c)) take_char(typed, c);
+    if (c >= ' ' && c <= '~' && !is_letter_or_digit(c)) take_char(typed, c);
   }
 }
 

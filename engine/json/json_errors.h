@@ -6,6 +6,7 @@
 
 namespace plectrum {
 
+// A parser's error in words for the user. This is apart from json.h, which needs no simdjson.
 inline std::string_view explain_json_error(simdjson::error_code code) {
   switch (code) {
     case simdjson::UNCLOSED_STRING: return "not valid JSON: a string is not closed";

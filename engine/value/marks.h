@@ -1,5 +1,6 @@
 #pragma once
 
+// The bytes that divide a dynamic array. UTF-8 never has them. Each lower level's is one less.
 namespace plectrum {
 
 inline constexpr char kAttributeMark = '\xFE';

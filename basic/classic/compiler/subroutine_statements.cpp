@@ -150,7 +150,7 @@ void translate_subend(Translator& t) {
 void translate_external_call(Translator& t) {
   const Scanner before = t.in;
   std::string name;
-  while (is_letter(t.in.peek()) || is_digit(t.in.peek())) name += t.in.take();
+  while (is_letter_or_digit(t.in.peek())) name += t.in.take();
   if (!is_plain_word(name) || name.size() > kLongestExternalName)
     before.fail("ILLEGAL EXTERNAL NAME");
   if (t.in.accept("(")) {

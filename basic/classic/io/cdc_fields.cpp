@@ -7,6 +7,7 @@
 
 #include "basic/classic/io/image.h"
 #include "basic/classic/numbers.h"
+#include "engine/support/take_text.h"
 
 namespace plectrum::basic::classic {
 namespace {
@@ -32,12 +33,6 @@ struct CdcField {
   bool is_signed() const { return !sign.empty() || !trailer.empty(); }
 };
 
-std::string_view take_front(std::string_view& rest, size_t size) {
-  const std::string_view taken = rest.substr(0, size);
-  rest.remove_prefix(taken.size());
-  return taken;
-}
-
 size_t whole_part_size(std::string_view text) {
   constexpr std::string_view kOrder = "$*#";
   size_t size = 0;
@@ -53,11 +48,11 @@ size_t whole_part_size(std::string_view text) {
 // All of it is empty if no field starts `rest`.
 CdcField parse_cdc_field(std::string_view rest) {
   CdcField field;
-  field.sign = take_front(rest, rest.substr(0, 1).find_first_of("+-(") == 0 ? 1 : 0);
-  field.whole = take_front(rest, whole_part_size(rest));
-  field.point = take_front(rest, rest.starts_with('.') ? 1 : 0);
-  field.fraction = take_front(rest, field.point.empty() ? 0 : rest.find_first_not_of('#'));
-  field.exponent = take_front(rest, rest.starts_with("^^") ? rest.find_first_not_of('^') : 0);
+  field.sign = take_bytes(rest, rest.substr(0, 1).find_first_of("+-(") == 0 ? 1 : 0);
+  field.whole = take_bytes(rest, whole_part_size(rest));
+  field.point = take_bytes(rest, rest.starts_with('.') ? 1 : 0);
+  field.fraction = take_bytes(rest, field.point.empty() ? 0 : rest.find_first_not_of('#'));
+  field.exponent = take_bytes(rest, rest.starts_with("^^") ? rest.find_first_not_of('^') : 0);
   if (field.sign == "(") {
     if (!rest.starts_with(')')) return {};
     field.trailer = rest.substr(0, 1);
