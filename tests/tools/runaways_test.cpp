@@ -66,6 +66,14 @@ BOOST_AUTO_TEST_CASE(one_that_hoards_memory_is_rolled_back_and_unlocked) {
   if (!kHasSanitizer) BOOST_TEST(megabytes_of_host("VmHWM") < 400);
 }
 
+BOOST_AUTO_TEST_CASE(an_endless_line_of_multics_error_output_is_refused) {
+  write("hog", fmt::format("10 file #1: \":error_output\"\n20 margin #1: 0\n"
+                           "30 print #1: \"{}\";\n40 goto 30\n50 end\n",
+                           std::string(4000, 'x')));
+  const ProcessResult result = sh("plectrum --session-memory 16M run --dialect multics hog");
+  BOOST_TEST((result.status == 1 && mentions(result.errors, kOverQuota)));
+}
+
 BOOST_AUTO_TEST_CASE(the_error_says_where_and_the_session_goes_on) {
   PseudoTerminal& user = start_shell("PLECTRUM_SESSION_MEMORY=16M exec $0");
   catalog("DEEPER", "SUBROUTINE DEEPER\nDIM A(9999)\nCALL DEEPER\nRETURN\n");

@@ -7,6 +7,7 @@
 
 #include "basic/classic/rules.h"
 #include "basic/vm/call.h"
+#include "engine/support/memory_quota.h"
 
 namespace plectrum::basic::classic {
 
@@ -71,7 +72,7 @@ class ErrorChannel final : public Channel {
   void write(std::string_view text) override;
 
   Console& console_;
-  std::string line_;
+  ChargedString line_;  // With no margin, nothing else bounds it
 };
 
 inline Channel& channel_at(Call& call, size_t i) {
