@@ -75,6 +75,11 @@ void allow_many_open_files() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+std::shared_ptr<rocksdb::DB> share_with_environment(
+    rocksdb::DB* db, const std::shared_ptr<RocksEnvironment>& environment) {
+  return {db, [environment](rocksdb::DB* closing) { delete closing; }};
+}
+
 bool has_background_error(rocksdb::DB& db) {
   return rocks_property(db, rocksdb::DB::Properties::kBackgroundErrors) != 0;
 }
@@ -162,7 +167,10 @@ RocksDisk::~RocksDisk() {
 }
 
 void RocksDisk::open_to_read() {
-  rocksdb::Options options = rocks_options(env());
+  // As it closes, such an instance of some versions deletes the tables that came after it opened.
+  const auto environment = std::make_shared<RocksEnvironment>(&env());
+  environment->retire();
+  rocksdb::Options options = rocks_options(environment->env());
   tracker_ = std::make_shared<LayoutTracker>();
   tracker_->attach(options);
   // The form without column families would read the folder twice.
@@ -171,7 +179,7 @@ void RocksDisk::open_to_read() {
   check_status(rocksdb::DB::OpenForReadOnly(
                    options, folder_, {{rocksdb::kDefaultColumnFamilyName, options}}, &handles, &db),
                "open");
-  current_.reset(db);
+  current_ = share_with_environment(db, environment);
   check_status(db->DestroyColumnFamilyHandle(handles.front()), "open");
   sync_mark_.check_reached(db->GetLatestSequenceNumber());
   tracker_->pin(*db);
@@ -189,7 +197,7 @@ void RocksDisk::open_to_write(Opening opening) {
   rocksdb::DB* db = nullptr;
   check_status(rocksdb::DB::Open(options, folder_, &db),
                opening == Opening::Create ? "make" : "write to");
-  std::shared_ptr<rocksdb::DB> opened(db, [environment](rocksdb::DB* closing) { delete closing; });
+  std::shared_ptr<rocksdb::DB> opened = share_with_environment(db, environment);
   // Merging can wait for the users. If it falls too far behind, RocksDB slows the writers.
   env()
       .LowerThreadPoolCPUPriority(rocksdb::Env::LOW, rocksdb::CpuPriority::kLow)
@@ -198,6 +206,8 @@ void RocksDisk::open_to_write(Opening opening) {
   if (!unsynced_.empty()) {
     rocksdb::WriteBatch updates = rocks_batch(unsynced_);
     check_status(db->Write({}, &updates), "write to");
+    // If they have filled the memtable, the next write starts a new log.
+    check_status(db->SyncWAL(), "write to");
   }
   if (!writable_) {
     for (const std::string& path : paths_in_store(env(), folder_)) {
@@ -233,11 +243,18 @@ RocksView RocksDisk::freeze() {
   return {tracker_->current(*current_), current_->GetLatestSequenceNumber()};
 }
 
+// A newer instance may merge away the tables that an older one has yet to check. Opening is seen
+// through to its end, since merging starts before that.
 void RocksDisk::check() {
-  std::unique_lock guard(current_mutex_);
-  const std::shared_ptr<rocksdb::DB> db = current_;
-  guard.unlock();
-  check_status(db->VerifyChecksum(), "read");
+  const auto instance = [this] {
+    const std::lock_guard guard(write_mutex_);
+    return current_;
+  };
+  for (;;) {
+    const std::shared_ptr<rocksdb::DB> db = instance();
+    const rocksdb::Status status = db->VerifyChecksum();
+    if (status.ok() || db == instance()) return check_status(status, "read");
+  }
 }
 
 void RocksDisk::write(const Batch& batch) {

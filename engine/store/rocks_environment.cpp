@@ -7,6 +7,8 @@
 #include <atomic>
 #include <thread>
 
+#include "engine/store/rocks_log.h"
+
 namespace plectrum {
 
 class RocksEnvironment::Files final : public rocksdb::FileSystemWrapper {
@@ -17,10 +19,17 @@ class RocksEnvironment::Files final : public rocksdb::FileSystemWrapper {
 
   rocksdb::IOStatus DeleteFile(const std::string& path, const rocksdb::IOOptions& options,
                                rocksdb::IODebugContext* debug) override {
-    if (retired || (keeper == std::this_thread::get_id() && path.ends_with(".sst"))) {
-      return rocksdb::IOStatus::OK();
-    }
+    const bool is_kept_table = keeper == std::this_thread::get_id() && path.ends_with(".sst");
+    if (retired || is_kept_table || may_be_current_manifest(path)) return rocksdb::IOStatus::OK();
     return target()->DeleteFile(path, options, debug);
+  }
+
+  rocksdb::IOStatus NewSequentialFile(const std::string& path, const rocksdb::FileOptions& options,
+                                      std::unique_ptr<rocksdb::FSSequentialFile>* file,
+                                      rocksdb::IODebugContext* debug) override {
+    rocksdb::IOStatus status = target()->NewSequentialFile(path, options, file, debug);
+    if (status.ok() && path.ends_with(".log")) *file = log_ending_at_hole(std::move(*file));
+    return status;
   }
 
   rocksdb::IOStatus NewWritableFile(const std::string& path, const rocksdb::FileOptions& options,
@@ -52,6 +61,15 @@ class RocksEnvironment::Files final : public rocksdb::FileSystemWrapper {
 
  private:
   static rocksdb::IOStatus refusal() { return rocksdb::IOStatus::IOError("it has been reopened"); }
+
+  bool may_be_current_manifest(const std::string& path) {
+    const size_t name = path.rfind('/') + 1;
+    if (!std::string_view(path).substr(name).starts_with("MANIFEST-")) return false;
+    std::string current;
+    const rocksdb::IOStatus status =
+        rocksdb::ReadFileToString(target(), path.substr(0, name) + "CURRENT", &current);
+    return !status.ok() || current == path.substr(name) + '\n';
+  }
 };
 
 RocksEnvironment::RocksEnvironment(rocksdb::Env* base)

@@ -80,7 +80,8 @@ std::shared_ptr<const RocksLayout> LayoutTracker::survey(rocksdb::DB& db,
   std::vector<rocksdb::LiveFileMetaData> tables;
   db.GetLiveFilesMetaData(&tables);
   decltype(files_) files;
-  for (const rocksdb::LiveFileMetaData& table : tables) {  // The latest changes come first
+  // The latest changes come first. RocksDB does not promise that, so the model tests check it.
+  for (const rocksdb::LiveFileMetaData& table : tables) {
     const auto found = known.find(table.relative_filename);
     auto file =
         found != known.end() ? found->second : std::make_shared<TableFile>(*db.GetEnv(), table);

@@ -45,7 +45,8 @@ rocksdb::Options rocks_options(rocksdb::Env& env) {
   rocksdb::Options options;
   options.env = &env;
   options.info_log = std::make_shared<SilentLogger>();
-  options.db_host_id.clear();  // Else every table would name this machine
+  options.fail_if_options_file_error = false;  // RocksEnvironment refuses to write one
+  options.db_host_id.clear();                  // Else every table would name this machine
   options.table_factory.reset(new_table_factory());
   options.compression = rocksdb::kNoCompression;
 
