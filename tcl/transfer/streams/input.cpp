@@ -23,6 +23,7 @@ class Input::Source {
 namespace {
 
 constexpr size_t kLargestInputRead = size_t{1} << 20;
+constexpr size_t kInputHeadBytes = size_t{512} << 10;  // More than any header
 
 class MemorySource final : public Input::Source {
  public:
@@ -40,15 +41,41 @@ class MemorySource final : public Input::Source {
   size_t offset_ = 0;
 };
 
+// A load goes by the header that it read at first, so a file that is written afresh meanwhile must
+// not be read on. One that only grows may be.
 class SeekableSource final : public Input::Source {
  public:
-  explicit SeekableSource(std::unique_ptr<OsFile> file) : file_(std::move(file)) {}
+  SeekableSource(std::unique_ptr<OsFile> file, std::string name)
+      : file_(std::move(file)), name_(std::move(name)) {}
 
-  size_t read(char* buffer, size_t size) override { return file_->read(buffer, size); }
-  void rewind() override { file_->seek(0); }
+  size_t read(char* buffer, size_t size) override {
+    const std::string_view bytes(buffer, file_->read(buffer, size));
+    if ((bytes.empty() && offset_ < furthest_) || !agrees_with_head(bytes)) {
+      throw Error(fmt::format("{} changed while it was being read", name_));
+    }
+    offset_ += bytes.size();
+    furthest_ = std::max(furthest_, offset_);
+    return bytes.size();
+  }
+
+  void rewind() override {
+    file_->seek(0);
+    offset_ = 0;
+  }
 
  private:
+  bool agrees_with_head(std::string_view bytes) {
+    if (offset_ >= kInputHeadBytes) return true;
+    bytes = bytes.substr(0, kInputHeadBytes - offset_);
+    if (offset_ + bytes.size() > head_.size()) head_ += bytes.substr(head_.size() - offset_);
+    return head_.compare(offset_, bytes.size(), bytes) == 0;
+  }
+
   std::unique_ptr<OsFile> file_;
+  std::string name_;
+  std::string head_;
+  uint64_t offset_ = 0;
+  uint64_t furthest_ = 0;
 };
 
 // Keeps what it has read: the first of it in memory, so that a small load makes no file.
@@ -158,7 +185,7 @@ Input::Input(OsAccess& os, const std::string& path, const std::string& scratch_f
   const bool is_standard = path == "-" || path == "/dev/stdin";
   std::unique_ptr<OsFile> file = os.open(is_standard ? "/dev/stdin" : path, OpenMode::Read);
   if (!is_standard && can_seek(*file)) {
-    source_ = std::make_unique<SeekableSource>(std::move(file));
+    source_ = std::make_unique<SeekableSource>(std::move(file), name_);
   } else {
     source_ = std::make_unique<PipeSource>(std::move(file), scratch_folder);
   }

@@ -12,7 +12,8 @@ class OsAccess;
 namespace plectrum::tcl {
 
 // The bytes of a file that is being loaded, unpacked if they are gzip. They can be read again and
-// again, because what comes from a pipe is kept in a scratch file. Failures throw Error.
+// again, because what comes from a pipe is kept in a scratch file. Failures throw Error, and so
+// does a file whose start has changed, or that has shrunk, since it was last read.
 class Input {
  public:
   class Source;

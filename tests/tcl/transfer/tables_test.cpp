@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "engine/value/dynamic_array.h"
+#include "tcl/transfer/streams/input.h"
 #include "tests/tcl/transfer/transfer_fixture.h"
 
 namespace plectrum::test {
@@ -204,6 +205,26 @@ BOOST_AUTO_TEST_CASE(text_in_an_unknown_encoding_is_not_guessed_at) {
   fails("LOAD F", "f.csv", "is a workbook");
   save("f.json", "");
   fails("LOAD F", "f.json", "is empty");
+}
+
+BOOST_AUTO_TEST_CASE(a_file_may_grow_between_readings_but_not_change) {
+  const std::string rows = "id,name\n" + std::string(1 << 20, 'x');
+  const auto read_again_as = [&](const std::string& bytes) -> std::string {
+    save("f.csv", rows);
+    tcl::Input input(*os, folder / "f.csv", folder.path());
+    input.start(2 * rows.size());
+    save("f.csv", bytes);
+    try {
+      return input.start(2 * rows.size());
+    } catch (const Error& error) {
+      return error.what();
+    }
+  };
+  BOOST_TEST((read_again_as(rows + "more") == rows + "more"));
+  for (const std::string& other :
+       {"name,id" + rows.substr(7), rows.substr(0, 1 << 20), std::string()}) {
+    BOOST_TEST(read_again_as(other).ends_with("f.csv changed while it was being read"));
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()
