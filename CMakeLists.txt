@@ -63,8 +63,9 @@ function(plectrum_floor name)
   plectrum_batch_by_folder(plectrum_${name})
 endfunction()
 
+# Tracing comparisons takes a third of the fuzzer's time, mostly on those that UBSan adds.
 if(PLECTRUM_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
+  add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
 endif()
 
 add_subdirectory(engine)
