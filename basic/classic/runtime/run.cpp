@@ -77,7 +77,10 @@ bool Run::run(const Callee& main) {
 }
 
 void Run::advance() {
-  if (std::holds_alternative<std::monostate>(request_)) machine_.interpret();
+  if (std::holds_alternative<std::monostate>(request_)) {
+    poll();  // Traps, calls and CHAIN can go round for ever with no jump
+    machine_.interpret();
+  }
   std::visit([this](const auto& request) { serve(request); }, std::exchange(request_, {}));
 }
 
