@@ -131,9 +131,10 @@ Value num_function(Call& call) {
 }
 
 Outcome convert_statement(Call& call) {
+  // This may free an object, whose text another operand would show.
+  Value& text = make_string(call.machine(), call.variable(2));
   const std::string_view from = call.text(0);
-  const std::string_view to = call.text(1);
-  convert_characters(make_string(call.machine(), call.variable(2)), from, to);
+  convert_characters(text, from, call.text(1));
   return Outcome::Then;
 }
 
