@@ -106,7 +106,11 @@ FormulaRunner::~FormulaRunner() = default;
 
 Value& FormulaRunner::input(int number) {
   const Frame& frame = machine_->frame();
-  return frame.at(frame.program.parameters[number].home);
+  const auto& mentioned = frame.program.parameters;
+  if (number < std::ssize(mentioned)) [[likely]] {
+    return frame.at(mentioned[number].home);
+  }
+  return unmentioned_[number];
 }
 
 const Value& FormulaRunner::evaluate() {

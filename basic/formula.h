@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
@@ -72,7 +73,7 @@ class FormulaRunner {
                 Host* host);
   ~FormulaRunner();
 
-  // Keeps its value from one evaluation to the next. `number` is one that the scope gave out.
+  // Keeps its value from one evaluation to the next. The formula need not mention it.
   Value& input(int number);
 
   // Valid until the next call. Throws Error.
@@ -80,6 +81,7 @@ class FormulaRunner {
 
  private:
   std::unique_ptr<Machine> machine_;
+  std::map<int, Value> unmentioned_;  // Inputs past the last that the formula uses
 };
 
 }  // namespace plectrum::basic
