@@ -46,7 +46,10 @@ std::string suggestion(std::string_view typed, const std::vector<std::string>& c
   const std::string* nearest = nullptr;
   for (const std::string& candidate : candidates) {
     if (candidate == typed || candidate.size() > kLongestName) continue;
-    const size_t distance = typing_distance(wanted, plain_spelling(candidate));
+    const std::string offered = plain_spelling(candidate);
+    const size_t shorter = std::min(wanted.size(), offered.size());
+    if (std::max(wanted.size(), offered.size()) - shorter >= too_far) continue;
+    const size_t distance = typing_distance(wanted, offered);
     if (distance < too_far) {
       too_far = distance;
       nearest = &candidate;
