@@ -22,6 +22,7 @@ if(PLECTRUM_SANITIZE)
   add_compile_options(-fsanitize=${PLECTRUM_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${PLECTRUM_SANITIZE})
+  add_compile_definitions(PLECTRUM_SANITIZED)
 endif()
 
 find_package(Threads REQUIRED)

@@ -154,7 +154,8 @@ class Value {
   // The object, if this is a T, which must be a final class; else null.
   template <typename T>
   T* as() const {
-    const bool is = kind() == Kind::Object && typeid(*object()) == typeid(T);
+    const Object* const held = kind() == Kind::Object ? object() : nullptr;
+    const bool is = held != nullptr && typeid(*held) == typeid(T);
     return is ? static_cast<T*>(object()) : nullptr;
   }
 

@@ -18,11 +18,8 @@
 // Real processes that share one new database.
 namespace plectrum::test {
 
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#if defined(PLECTRUM_SANITIZED)
 inline constexpr bool kHasSanitizer = true;
-#elif defined(__has_feature)
-inline constexpr bool kHasSanitizer =
-    __has_feature(address_sanitizer) || __has_feature(thread_sanitizer);
 #else
 inline constexpr bool kHasSanitizer = false;
 #endif

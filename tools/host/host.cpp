@@ -62,7 +62,7 @@ void share_files_as_folder_is(const std::string& folder) {
 
 // The limits on nesting in BASIC and TCL count on this much. What is never touched takes no memory.
 void give_threads_full_stacks() {
-#if defined(__SANITIZE_ADDRESS__)
+#if defined(PLECTRUM_SANITIZED)
   constexpr rlim_t kUsualStack = rlim_t{64} << 20;
 #else
   constexpr rlim_t kUsualStack = rlim_t{16} << 20;
