@@ -214,6 +214,11 @@ class ClauseParser {
   }
 
   void take_column(Role role) {
+    // Each has a level below the grand total's, and keeps totals for every column.
+    constexpr int kMostBreaks = dict::TotalLine::kGrandLevel - 1;
+    if (role == Role::Break && ++breaks_ > kMostBreaks) {
+      throw Error(fmt::format("a query cannot have more than {} BREAK-ONs", kMostBreaks));
+    }
     Column column{words_.take_field(), role};
     if (role == Role::Break && words_.peek().is_quoted()) {
       column.label = TotalLabel::parse(words_.take_word({}).text);
@@ -354,6 +359,7 @@ class ClauseParser {
   SelectionParser selection_;
   bool only_;
   bool shows_id_ = true;
+  int breaks_ = 0;
   std::vector<size_t> whens_;  // Indexes into Query::limits
 };
 
