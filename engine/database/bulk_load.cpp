@@ -9,7 +9,9 @@
 #include <utility>
 
 #include "engine/database/connection.h"
+#include "engine/database/database.h"
 #include "engine/database/database_folder.h"
+#include "engine/database/disk_reserve.h"
 #include "engine/database/file_changes.h"
 #include "engine/database/file_finder.h"
 #include "engine/database/index_changes.h"
@@ -55,6 +57,7 @@ void add_missing_triggers(std::vector<Trigger>& triggers, const std::vector<Trig
 }
 
 struct alignas(64) LoadLane {
+  DiskReserve disk;  // For what the sorter spills
   std::string value;
 };
 
@@ -66,7 +69,8 @@ class BulkLoad::State {
       : connection_(connection),
         access_(connection.access()),
         md_(connection.master_dictionary()),
-        lanes_(lanes),
+        disk_(connection.database().folder()),
+        lanes_(lanes, LoadLane{disk_}),
         items_(make_sorter(lanes)),
         entries_(access_.store().scratch_folder()) {}
 
@@ -110,6 +114,7 @@ class BulkLoad::State {
            size_t lane) {
     check_id_size(id);
     if (targets_[target].folder) targets_[target].folder->fail_deleted();
+    lanes_[lane].disk.take(id.size() + item.size());
     std::string& value = lanes_[lane].value;
     value.assign(encode_number(origin)).append(item);
     items_->add({target | (targets_[target].section ? kSortsLast : 0), id, value}, lane);
@@ -190,6 +195,7 @@ class BulkLoad::State {
     lock_sections();
     entries_.drain([&](const Change& entry) {
       access_.interrupt().check();
+      disk_.take(entry.key.size());
       ingest.add(entry);
     });
     catalog_records().for_each([&](const Change& record) { ingest.add(record); });
@@ -286,6 +292,7 @@ class BulkLoad::State {
       throw Error(fmt::format("the MD item '{}' must be of type D, as it is a file", id));
     }
     const SectionRecord& record = target.section ? target.section->record : target.record;
+    disk_.take(id.size() + bytes.size());
     ingest.add({record.items, id, bytes, !item});
     for (const StoredIndex& index : record.indexes) {
       access_.indexer().update(index, id, old, item,
@@ -347,6 +354,7 @@ class BulkLoad::State {
   File md_;
   std::deque<LoadTarget> targets_;
   std::map<std::string, Target, std::less<>> new_files_;  // And their dictionaries
+  DiskReserve disk_;                                      // For the ingest
   std::vector<LoadLane> lanes_;
   std::unique_ptr<ChangeSorter> items_;
   bool runs_triggers_ = true;
