@@ -80,6 +80,10 @@ $(rep $N x),1" | plectrum load --format csv F -)sh"},
 BOOST_AUTO_TEST_CASE(of_running_programs) {
   check_boundaries({
       {50'000'000, "at most 50000000 elements", R"sh(echo "N = $N; DIM A(N)" | bas)sh", true},
+      {100'000'000, "over 100000000 variables and elements",
+       R"sh(printf 'SUBROUTINE S\nDIM A(50000000)\nRETURN\n' | program S &&
+            echo "DIM A($((N - 50000001))); CALL S" | bas)sh",
+       true},
       {100'000, "nested over 100000 deep",
        R"sh(printf 'SUBROUTINE S(N)\nIF N > 1 THEN CALL S(N - 1)\nRETURN\n' | program S &&
             echo "CALL S($N - 1)" | bas)sh"},
@@ -107,6 +111,8 @@ A' | item 'DICT F' @ && echo "X = ITEMTOJSON('F', 1, $N)" | bas)sh"},
 BOOST_AUTO_TEST_CASE(of_compiling) {
   check_boundaries({
       {2'000'000, "the most is 2000000 lines", R"sh(yes '' | head -n $N | bas)sh", true},
+      {256 << 20, "and 256 MB", R"sh(head -c $N /dev/zero | tr '\0' '*' > p; plectrum check p)sh",
+       true},
       {100, "nested over 100 deep",
        R"sh(for i in $(seq $N); do echo "INCLUDE I$((i + 1))" > I$i; done
             echo 'X = 1' > I$N; echo 'INCLUDE I1' | bas)sh"},
@@ -143,6 +149,7 @@ H$(rep $((N - 1)) x)" | item MD P && plectrum -c P)sh"},
             plectrum load --dict F - && plectrum -c 'LIST F P1')sh"},
       {10'000, "too many others",
        R"sh(printf 'PH\nID-SUPP\n' | item 'DICT F' P && plectrum -c "LIST F$(rep $N ' P')")sh"},
+      {254, "more than 254 BREAK-ONs", R"sh(plectrum -c "SORT MD$(rep $N ' BREAK-ON @ID')")sh"},
       {1000, "up to 1000", R"sh(printf 'LIST-LABEL MD\n1,1,0,0,%d,1\n' $N | plectrum)sh"},
       {10'000, "0 to 10000",
        R"sh(plectrum -c 'CREATE-FILE F' -c "DEFINE-FIELD F A 1 FMT '${N}L'")sh"},

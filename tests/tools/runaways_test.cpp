@@ -1,4 +1,5 @@
 // Programs that take without end. Each must fail alone, while another user stays logged on.
+#include <absl/strings/str_split.h>
 #include <fmt/core.h>
 
 #include <boost/test/unit_test.hpp>
@@ -23,7 +24,19 @@ struct RunawayFixture : ManyUsersFixture {
     const std::string status = os->read_file("/proc/" + host_process() + "/status");
     return std::stoll(status.substr(status.find(measure) + measure.size() + 1)) / 1024;
   }
+
+  // The processor time that it has used outside the kernel.
+  int64_t ticks_of_host() {
+    const std::vector<std::string> fields =
+        absl::StrSplit(os->read_file("/proc/" + host_process() + "/stat"), ") ");
+    const std::vector<std::string> numbers = absl::StrSplit(fields.back(), ' ');
+    return std::stoll(numbers.at(11));
+  }
 };
+
+bool can_mount(boost::unit_test::test_unit_id /*test*/) {
+  return run_process({{"sh", "-c", "unshare -Urm mount -t tmpfs none /tmp"}, "/"}).status == 0;
+}
 
 constexpr const char* kHoarders[] = {
     "X = 'ab'; LOOP WHILE 1 DO X = X:X REPEAT",
@@ -176,12 +189,53 @@ BOOST_AUTO_TEST_CASE(a_client_that_stops_reading_holds_up_nobody) {
   BOOST_TEST(take("BOLT") == "written");
 }
 
-// In a small file system that only this test can see.
-BOOST_AUTO_TEST_CASE(
-    one_that_writes_without_end_is_stopped_before_the_disk_is_full,
-    *boost::unit_test::precondition([](auto) {
-      return run_process({{"sh", "-c", "unshare -Urm mount -t tmpfs none /tmp"}, "/"}).status == 0;
-    })) {
+// Left alone, the code would take minutes over its one item.
+BOOST_AUTO_TEST_CASE(ctrl_c_stops_a_code_between_its_operations) {
+  PseudoTerminal& user = start_bystander();
+  write("fill", std::string(kOpenStock) + R"(WRITE STR(1:@VM, 2000000) ON F, 1
+    OPEN 'DICT', 'STOCK' TO D ELSE STOP
+    R = 'A':@AM:1; R<8> = 'F;1':STR(';1;+', 999)
+    WRITE R ON D, 'SLOW')");
+  succeeds("plectrum run fill");
+  const int64_t ticks = ticks_of_host();
+  user.type("SUM STOCK SLOW\r");
+  wait_until([&] { return ticks_of_host() > ticks + 30; });
+  user.type("\x03");
+  BOOST_TEST(!mentions(user.expect("\n:"), "Total"));
+  BOOST_TEST(mentions(enter(user, "COUNT STOCK"), "1 item counted"));
+}
+
+// Stacks so large soon use up the address space, which a sanitizer will not let us cap.
+BOOST_AUTO_TEST_CASE(a_user_for_whom_there_is_no_thread_is_refused,
+                     *boost::unit_test::enable_if<!kHasSanitizer>()) {
+  PseudoTerminal& bystander = start_bystander("ulimit -s 262144");
+  wait_until([&] {
+    PseudoTerminal& newcomer = start("exec $0 -c 'DISPLAY let in.' -c 'SH cat'");
+    newcomer.expect("\n");
+    return mentions(newcomer.output(), "cannot take another user");
+  });
+  BOOST_TEST(mentions(enter(bystander, "WHO"), "0 MAIN"));
+  terminals.erase(std::next(terminals.begin()), terminals.end());
+  wait_until([&] { return sh("plectrum -c 'COUNT STOCK'").status == 0; });
+}
+
+// These two have a small file system that only they can see.
+BOOST_AUTO_TEST_CASE(a_load_without_end_is_stopped_before_the_disk_is_full,
+                     *boost::unit_test::precondition(can_mount)) {
+  write("script", R"(mkdir disk && mount -t tmpfs -o size=256m none disk || exit
+    export PLECTRUM_DB=disk/db
+    fallocate -l 150M disk/ballast
+    plectrum -c 'CREATE-FILE STOCK'
+    item=$(head -c 60000 /dev/zero | tr '\0' x)
+    yes "{\"@ID\":\"1\",\"@RECORD\":[\"$item\"]}" | plectrum load STOCK -
+    plectrum -c 'CREATE-FILE NOTES' -c 'COUNT STOCK')");
+  const ProcessResult result = sh("unshare -Urm sh script");
+  BOOST_TEST(mentions(result.errors, "its last 64 MB are kept"), result.errors);
+  BOOST_TEST((result.status == 0 && mentions(result.output, "0 items counted")), result.output);
+}
+
+BOOST_AUTO_TEST_CASE(one_that_writes_without_end_is_stopped_before_the_disk_is_full,
+                     *boost::unit_test::precondition(can_mount)) {
   write("hog", std::string(kOpenStock) +
                    "I = 0; LOOP WHILE 1 DO I = I + 1; WRITE SPACE(99999) ON F, I REPEAT\n");
   write("script", R"(mkdir disk && mount -t tmpfs -o size=256m none disk || exit

@@ -320,6 +320,31 @@ BOOST_AUTO_TEST_CASE(connections_are_limited) {
   wait_until("api GET /v1/health");
 }
 
+BOOST_AUTO_TEST_CASE(the_words_of_a_query_are_limited) {
+  serve();
+  check({
+      {R"sh(query "COUNT PRODUCTS $(yes ID-SUPP | head -n 9998 | xargs)")sh", 200, "8"},
+      {R"sh(query "COUNT PRODUCTS $(yes ID-SUPP | head -n 9999 | xargs)")sh", 400,
+       "over 10000 words"},
+  });
+}
+
+// All want one lock, and so stay under way until its holder goes.
+BOOST_AUTO_TEST_CASE(requests_past_64_wait_their_turn) {
+  expose("TAKE", "OPEN 'ORDERS' TO F ELSE STOP\nREADU B FROM F, A ELSE NULL");
+  serve("--lock-wait 250 --time-limit 250");
+  const pid_t user = hold_order();
+  const pid_t crowd = start("for i in $(seq 65); do call TAKE 1008 > reply.$i & done; wait");
+  const std::string count_waiting = "plectrum -c LIST-LOCKS | grep -c waiting";
+  wait_until("test $(" + count_waiting + ") -ge 64");
+  BOOST_TEST(sh("api GET /v1/items/PRODUCTS/OAT --max-time 1").status == 28);  // curl gave up
+  BOOST_TEST(succeeds(count_waiting) == "64\n");
+  write("go", "");
+  BOOST_TEST(wait_for(user) == 0);
+  BOOST_TEST(wait_for(crowd) == 0);
+  BOOST_TEST(succeeds("grep -l '200$' reply.* | wc -l") == "65\n");
+}
+
 BOOST_AUTO_TEST_CASE(memory_is_limited) {
   expose("HOG", kTouch + std::string("X = 'ab'; LOOP WHILE 1 DO X = X:X REPEAT"));
   serve("--session-memory 16M");
