@@ -1,6 +1,7 @@
 #include "engine/database/backup.h"
 
 #include <absl/cleanup/cleanup.h>
+#include <fmt/core.h>
 #include <xxhash.h>
 
 #include "engine/database/backup_folder.h"
@@ -79,6 +80,10 @@ BackupSize back_up(Connection& connection, OsAccess& os, const std::string& dest
 
 void restore(OsAccess& os, const std::string& source, const std::string& place) {
   BackupFolder backup(os, source);
+  if (!backup.is_there() && BackupFolder(os, place).is_there()) {
+    throw Error(fmt::format("'{}' is not a Plectrum backup, but '{}' is; name the backup first",
+                            source, place));
+  }
   const BackupContents contents = backup.read_contents();
   DatabaseDraft draft(place);
   EntryStreamReader stream;

@@ -41,9 +41,10 @@ void BackupFolder::fail_damaged(std::string_view file) const {
   throw Error(fmt::format("the backup '{}' is damaged: {} is not as it was written", path_, file));
 }
 
+bool BackupFolder::is_there() { return os_.kind(contents_path()) == PathKind::File; }
+
 BackupContents BackupFolder::read_contents() {
-  const std::string text =
-      os_.kind(contents_path()) == PathKind::File ? os_.read_file(contents_path()) : "";
+  const std::string text = is_there() ? os_.read_file(contents_path()) : "";
   if (!text.starts_with(kBackupHeading)) {
     throw Error(fmt::format("'{}' is not a Plectrum backup", path_));
   }

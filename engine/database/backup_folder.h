@@ -20,6 +20,7 @@ class BackupFolder {
  public:
   BackupFolder(OsAccess& os, std::string path) : os_(os), path_(std::move(path)) {}
 
+  bool is_there();  // Whether it seems to be a backup
   BackupContents read_contents();
   std::string read_part(const std::string& name);
 

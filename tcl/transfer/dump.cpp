@@ -33,6 +33,12 @@ TransferFormat choose_dump_format(OsAccess& os, const TransferRequest& request) 
   return format_of_extension(path).value_or(TransferFormat::JsonLines);
 }
 
+bool is_named_as_workbook(const TransferRequest& request) {
+  const std::string path = upper_case(request.path);
+  return !request.options.format &&
+         (path.ends_with(".XLSX") || path.ends_with(".XLS") || path.ends_with(".ODS"));
+}
+
 class FileDump {
  public:
   FileDump(Session& session, const TransferRequest& request, const Snapshot& snapshot,
@@ -143,7 +149,10 @@ uint64_t dump_items(Session& session, const TransferRequest& request,
   session.connection().sync();  // Nothing leaves that a crash could still take back.
   auto dump = std::make_unique<FileDump>(session, request, selection ? selection->snapshot : *own,
                                          selection ? &selection->ids : nullptr);
-  const std::vector<std::string> notes = dump->write();
+  std::vector<std::string> notes = dump->write();
+  if (is_named_as_workbook(request)) {
+    notes.push_back(request.path + " is not a workbook; for a spreadsheet, dump to a .csv");
+  }
   const uint64_t count = dump->count();
   dump.reset();  // And its line of progress
   for (const std::string& note : notes) {

@@ -139,6 +139,7 @@ BOOST_AUTO_TEST_CASE(nothing_else_is_overwritten) {
   BOOST_TEST(says(failure_of([&] { restore(*os, backup, folder.path()); }), "already a database"));
   BOOST_TEST(says(failure_of([&] { restore(*os, backup, backup); }), "left alone"));
   BOOST_TEST(says(failure_of([&] { restore(*os, folder.path(), scratch / "new"); }), "not a"));
+  BOOST_TEST(says(failure_of([&] { restore(*os, scratch / "new", backup); }), "the backup first"));
   BOOST_TEST((files_under(scratch.path()) == before));
 }
 
