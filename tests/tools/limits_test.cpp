@@ -25,14 +25,14 @@ item() { rm -rf i; mkdir i && cat > "i/$2" && plectrum load "$1" i; }
 program() { item BP "$1" && plectrum -c "BASIC BP $1" -c "CATALOG BP $1"; }
 )";
 
-void check_boundaries(std::initializer_list<Boundary> boundaries) {
+void check_boundaries(std::initializer_list<Boundary> boundaries, int gigabytes = 8) {
   for (const Boundary& boundary : boundaries) {
     for (const int64_t number : {boundary.most, boundary.most + 1}) {
       const bool is_within = number == boundary.most;
       if (is_within && boundary.is_costly_within) continue;
       ManyUsersFixture users;
-      const ProcessResult result = users.sh(
-          fmt::format("{}{}N={}\n{}", cap_on_memory(), kBoundaryTools, number, boundary.script));
+      const ProcessResult result = users.sh(fmt::format("{}{}N={}\n{}", cap_on_memory(gigabytes),
+                                                        kBoundaryTools, number, boundary.script));
       BOOST_TEST((is_within ? result.status == 0
                             : result.status == 1 && mentions(result.errors, boundary.refusal)),
                  boundary.script << "\nwith " << number << " exited " << result.status << ": "
@@ -166,6 +166,26 @@ H$(rep $((N - 1)) x)" | item MD P && plectrum -c P)sh"},
       {9997, "9997", R"sh({ echo "ID$(each 1 $N ',C%d' | tr -d '\n')"; echo "K$(rep $N ,)"; } |
                           plectrum load --format csv F -)sh"},
   });
+}
+
+// These take a minute and several gigabytes, so they run only when they are named.
+BOOST_AUTO_TEST_CASE(that_are_costly_to_reach, *boost::unit_test::disabled()) {
+  check_boundaries(
+      {
+          {10'010, "over 10000000 operations",
+           R"sh({ echo "EQU E TO Y$(rep 999 +Y)"; each 1 $N 'X = E'; } > p; plectrum check p)sh",
+           true},
+          {2047, "more than 2 GB",
+           R"sh(echo "OPEN 'MD' ELSE STOP
+                  TRANSACTION START
+                  FOR I = 1 TO $N; WRITE SPACE(1048576) ON I; NEXT I" | bas --session-memory 8G)sh",
+           true},
+          {2048, "longer than 2 GB",
+           R"sh(printf 'ID,A\n1,"%s' "$(rep 300000 x)" > t.csv && truncate -s ${N}M t.csv &&
+            plectrum --session-memory 12G load F t.csv)sh",
+           true},
+      },
+      16);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -25,7 +25,9 @@ inline constexpr bool kHasSanitizer = false;
 #endif
 
 // A line of shell that keeps a broken limit from taking the machine. A sanitizer maps terabytes.
-inline std::string cap_on_memory() { return kHasSanitizer ? "" : "ulimit -v 8000000\n"; }
+inline std::string cap_on_memory(int gigabytes = 8) {
+  return kHasSanitizer ? "" : "ulimit -v " + std::to_string(gigabytes) + "000000\n";
+}
 
 inline constexpr const char* kOpenStock = "OPEN 'STOCK' TO F ELSE STOP 201, 'STOCK'\n";
 

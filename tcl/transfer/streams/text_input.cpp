@@ -82,7 +82,8 @@ void TextInput::read_more() {
     throw Error(
         fmt::format("{}: a row is longer than 2 GB; is a quote not closed?", input_.name()));
   }
-  const size_t wanted = std::max(kTextChunkBytes, std::bit_floor(pending_.size()));
+  const size_t wanted = std::max(
+      kTextChunkBytes, std::min(std::bit_floor(pending_.size()), kLongestRow - pending_.size()));
   try {
     check_memory(pending_.size() + 2 * wanted);
   } catch (const Error& error) {
