@@ -32,12 +32,12 @@ BOOST_AUTO_TEST_CASE(runaways_get_less_and_less_and_leave_room_for_the_rest) {
     MemoryQuota& quota = quotas.emplace_back(pool, pool.default_quota());
     const std::string refusal = hoard_until_refused(quota);
     BOOST_TEST(refusal.starts_with(megabytes == 499 ? "this session" : "other sessions"), refusal);
-    BOOST_TEST(quota.held() >> 20 == megabytes);
+    BOOST_TEST((quota.held() >> 20) == megabytes);
   }
   quotas.clear();
   MemoryQuota alone(pool, 3000 * kQuotaUnit);
   hoard_until_refused(alone);
-  BOOST_TEST(alone.held() >> 20 == 2999);
+  BOOST_TEST((alone.held() >> 20) == 2999);
 }
 
 BOOST_AUTO_TEST_CASE(all_that_is_freed_is_refunded_whichever_thread_frees_it) {

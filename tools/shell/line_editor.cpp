@@ -51,7 +51,8 @@ LineEditor::LineEditor(StandardTerminal& terminal, HistoryFile history_file,
   el_set(editor_, EL_HIST, ::history, history_);
   el_set(editor_, EL_PROMPT, prompt_callback);
   el_wset(editor_, EL_GETCFN, read_callback);
-  el_set(editor_, EL_ADDFN, "complete", "Complete the word", complete_callback);
+  // The narrow form would copy these two texts, and never free them.
+  el_wset(editor_, EL_ADDFN, L"complete", L"Complete the word", complete_callback);
   for (const auto& [key, action] : {std::pair{"^I", "complete"},
                                     {"^R", "em-inc-search-prev"},
                                     {"^W", "ed-delete-prev-word"},
