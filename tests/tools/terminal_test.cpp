@@ -311,6 +311,18 @@ BOOST_AUTO_TEST_CASE(tab_completes_verbs_files_fields_keywords_and_ids) {
   BOOST_TEST(shows(terminal->expect("R199"), "R190"));
 }
 
+BOOST_AUTO_TEST_CASE(tab_completes_the_items_of_a_folder) {
+  const ProcessResult made =
+      run_in_sh("$0 -c 'CREATE-FILE BP FOLDER' && echo one > BP/FIRST && echo two > BP/SECOND");
+  BOOST_REQUIRE_EQUAL(made.status, 0);
+  start_shell();
+  BOOST_TEST(shows(enter("CT BP se\t"), "001 two"));
+  BOOST_REQUIRE_EQUAL(run_in_sh("mv BP moved").status, 0);
+  terminal->type("CT BP \t");
+  terminal->expect("\a");
+  BOOST_TEST(shows(enter("\025WHO"), "0 MAIN"));
+}
+
 BOOST_AUTO_TEST_CASE(reports_fit_the_window_and_pause) {
   make_files("CRT SYSTEM(2):'x':SYSTEM(3)\n");
   PseudoTerminal& user = start_shell();

@@ -109,9 +109,13 @@ class SessionAgent {
                            [this](std::string_view line) { return complete(line); });
   }
 
-  Completion complete(std::string_view line) const {
+  Completion complete(std::string_view line) {
     host_.send(Packet(PacketKind::Complete, line));
     std::optional<Packet> reply = host_.receive();
+    // The host needs our help to find the items of a folder.
+    for (; reply && reply->kind() != PacketKind::Done; reply = host_.receive()) {
+      host_.send(os_.answer(*reply));
+    }
     if (!reply) return {};
     Completion completion{.typed = reply->text()};
     completion.has_more = reply->number() != 0;

@@ -12,7 +12,7 @@ namespace plectrum::tools {
 // A session's way to its client. Thread-safe.
 class ClientLink {
  public:
-  // Answers a question that the client asks before it replies.
+  // Answers a question that the client asks before it replies. It may make calls of its own.
   using Answerer = std::function<Packet(Packet& question)>;
 
   explicit ClientLink(Descriptor socket) : channel_(std::move(socket)) {}
@@ -37,7 +37,7 @@ class ClientLink {
  private:
   const Channel channel_;
   SharedNotices notices_;
-  std::mutex calling_;
+  std::recursive_mutex calling_;
   std::once_flag hung_up_;
   std::mutex adopting_;
   Descriptor handed_;

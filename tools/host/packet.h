@@ -10,7 +10,7 @@
 namespace plectrum::tools {
 
 // Raise it with any change to the packets below or to Notices.
-inline constexpr int kProtocolNumber = 4;
+inline constexpr int kProtocolNumber = 5;
 
 // What a client and its host say to each other. The client says Hello, and from the Welcome on it
 // only answers: Done, with the fields that follow "->" here, or else Failed or Interrupted.
@@ -25,7 +25,8 @@ enum class PacketKind : uint8_t {
   Done,
   Failed,  // why
   Interrupted,
-  Complete,  // line -> typed, has more, choices. The client asks, during ReadCommand.
+  // The client asks this, during ReadCommand, and goes on answering until it has the reply.
+  Complete,  // line -> typed, has more, choices
 
   // For RemoteTerminal.
   Describe,          // -> whether input, output and error are terminals; the terminal's type

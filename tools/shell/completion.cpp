@@ -136,6 +136,8 @@ Completion complete_command(Connection& connection, std::string_view line) {
     Completer(connection, result).offer_after(tcl::Sentence::parse(line.substr(0, start)).words);
   } catch (const Error&) {
     result.choices.clear();  // As inside quotes; running the command will say what is wrong
+  } catch (const Interrupted&) {
+    result.choices.clear();  // The editor hears of the Ctrl-C too, and abandons the line
   }
   std::vector<std::string>& choices = result.choices;
   std::sort(choices.begin(), choices.end());
