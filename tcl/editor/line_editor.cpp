@@ -83,6 +83,8 @@ class LineEditor {
       state_ = State::SkipRest;
       return std::nullopt;
     }
+    // A terminal that edits the line itself needs a Ctrl-V first, so that is allowed everywhere.
+    for (size_t at = 0; (at = line->find("\x16\x1C", at)) != std::string::npos;) line->erase(at, 1);
     std::replace(line->begin(), line->end(), '\x1D', kValueMark);
     std::replace(line->begin(), line->end(), '\x1C', kSubvalueMark);
     return line;

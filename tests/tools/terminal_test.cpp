@@ -378,6 +378,15 @@ BOOST_AUTO_TEST_CASE(a_program_leaves_neither_echo_nor_break_off) {
   BOOST_TEST(shows(user.expect("\n:"), "Interrupted"));
 }
 
+BOOST_AUTO_TEST_CASE(ed_takes_control_keys_for_marks) {
+  PseudoTerminal& user = start_shell();
+  enter("CREATE-FILE NOTES");
+  user.type("ED NOTES N\r");
+  user.expect("\n.");
+  enter("I a\035b\026\034c\034d\rFI");
+  BOOST_TEST(shows(enter("CT NOTES N"), R"(001 a]b\c\d)"));
+}
+
 BOOST_AUTO_TEST_CASE(an_active_list_shows_in_the_prompt) {
   make_files("NULL\n");
   options.environment = {"NO_COLOR=1"};

@@ -124,7 +124,8 @@ void TerminalModes::set(basic::InputMode mode) {
   if (mode != basic::InputMode::Lines) settings.c_lflag &= ~ECHO;
   if (mode == basic::InputMode::Keys) {
     settings.c_lflag &= ~(ICANON | IEXTEN);
-    settings.c_iflag &= ~(ICRNL | INLCR);  // Programs can tell Return from Linefeed
+    settings.c_iflag &= ~(ICRNL | INLCR);    // Programs can tell Return from Linefeed
+    settings.c_cc[VQUIT] = _POSIX_VDISABLE;  // It is ED's key for a subvalue mark
     settings.c_cc[VMIN] = 1;
     settings.c_cc[VTIME] = 0;
   }
