@@ -209,7 +209,7 @@ BOOST_AUTO_TEST_CASE(a_trap_hears_of_a_refused_ctrl_c_during_input) {
 }
 
 BOOST_AUTO_TEST_CASE(settings_come_back_after_any_signal) {
-  for (const int signal : {SIGTERM, SIGHUP, SIGQUIT, SIGSEGV, SIGABRT}) {
+  for (const int signal : {SIGTERM, SIGHUP, SIGQUIT, SIGSEGV, SIGABRT, SIGTRAP, SIGPWR, SIGRTMAX}) {
     PseudoTerminal& user = run_program("ECHO OFF; INPUT X\n");
     user.expect("?");
     BOOST_TEST(!user.has_first_settings());

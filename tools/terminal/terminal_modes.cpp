@@ -17,8 +17,10 @@ struct SignalState {
 };
 SignalState signal_state;
 
-constexpr int kEndingSignals[] = {SIGHUP, SIGQUIT, SIGTERM, SIGABRT, SIGSEGV, SIGBUS,
-                                  SIGFPE, SIGILL,  SIGXCPU, SIGALRM, SIGUSR1, SIGUSR2};
+// With the real-time signals, all that end a process by default and have no other handler here.
+constexpr int kEndingSignals[] = {SIGHUP, SIGQUIT, SIGTERM,   SIGABRT, SIGSEGV, SIGBUS,    SIGFPE,
+                                  SIGILL, SIGTRAP, SIGSYS,    SIGXCPU, SIGALRM, SIGVTALRM, SIGPROF,
+                                  SIGIO,  SIGPWR,  SIGSTKFLT, SIGUSR1, SIGUSR2};
 
 // In the background the terminal is someone else's, and touching it would stop the process.
 bool owns_terminal() {
@@ -87,6 +89,7 @@ TerminalModes::TerminalModes(Interrupt& interrupt, bool is_terminal) : is_termin
   provide_signal_stack();
   handle(SIGTSTP, on_suspend_signal);
   for (const int signal : kEndingSignals) handle(signal, on_ending_signal);
+  for (int signal = SIGRTMIN; signal <= SIGRTMAX; ++signal) handle(signal, on_ending_signal);
 }
 
 TerminalModes::~TerminalModes() {
