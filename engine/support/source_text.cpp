@@ -29,12 +29,6 @@ constexpr std::array<ByteOrderMark, 5> kByteOrderMarks{{
     {"\xFE\xFF", "UTF-16BE"},
 }};
 
-bool may_grow_into_byte_order_mark(std::string_view start) {
-  return std::any_of(kByteOrderMarks.begin(), kByteOrderMarks.end(), [&](const auto& mark) {
-    return start.size() < mark.bytes.size() && mark.bytes.starts_with(start);
-  });
-}
-
 // UTF-16 with no mark gives itself away: the ASCII that it starts with has a zero in each pair.
 const char* unmarked_utf16(std::string_view start) {
   if (start.size() < 4) return nullptr;
@@ -119,6 +113,12 @@ bool is_known_encoding(const std::string& encoding) {
 bool starts_with_byte_order_mark(std::string_view bytes) {
   return std::any_of(kByteOrderMarks.begin(), kByteOrderMarks.end(),
                      [&](const ByteOrderMark& mark) { return bytes.starts_with(mark.bytes); });
+}
+
+bool may_grow_into_byte_order_mark(std::string_view start) {
+  return std::any_of(kByteOrderMarks.begin(), kByteOrderMarks.end(), [&](const auto& mark) {
+    return start.size() < mark.bytes.size() && mark.bytes.starts_with(start);
+  });
 }
 
 bool starts_as_wide_text(std::string_view bytes) {

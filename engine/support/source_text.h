@@ -19,6 +19,7 @@ std::optional<std::string> legacy_text_warning(std::string_view text, std::strin
 
 bool is_known_encoding(const std::string& encoding);
 bool starts_with_byte_order_mark(std::string_view bytes);
+bool may_grow_into_byte_order_mark(std::string_view start);
 
 // Whether a text that starts so would be decoded as UTF-16 or UTF-32.
 bool starts_as_wide_text(std::string_view bytes);

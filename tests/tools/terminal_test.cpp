@@ -429,8 +429,10 @@ BOOST_FIXTURE_TEST_SUITE(standard_streams_in_pipes, TerminalFixture)
 
 BOOST_AUTO_TEST_CASE(input_is_read_however_it_was_saved) {
   write_program("PROMPT ''; INPUT A; INPUT B,0; INPUT C; INPUT D; CRT A:'|':B:'|':C:'|':D\n");
-  for (const char* filter : {"cat", "sed 's/$/\\r/'", "sed '1s/^/\\xEF\\xBB\\xBF/'",
-                             "sed 's/$/\\r/' | iconv -f UTF-8 -t UTF-16"}) {
+  for (const char* filter :
+       {"cat", "sed 's/$/\\r/'", "sed '1s/^/\\xEF\\xBB\\xBF/'",
+        "sed 's/$/\\r/' | iconv -f UTF-8 -t UTF-16", "iconv -f UTF-8 -t UTF-32",
+        R"({ printf '\0\0\376\377'; iconv -f UTF-8 -t UTF-32BE; })"}) {
     const std::string script = std::string("printf 'Zoë\\néa\\nlast' | ") + filter + " | $0 run P";
     BOOST_TEST(run_in_sh(script).output == "Zoë|é|a|last\n", filter);
   }

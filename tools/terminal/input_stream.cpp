@@ -30,9 +30,10 @@ bool InputStream::read_more(int milliseconds) {
   return !bytes.empty();
 }
 
-// Nobody holds a conversation in UTF-16, so that can be read to its end and decoded at once.
+// Nobody holds a conversation in wide text, so that can be read to its end and decoded at once.
 void InputStream::decode_start() {
-  while ((kUtf8ByteOrderMark.starts_with(buffer_) || buffer_ == "\xFF" || buffer_ == "\xFE") &&
+  // A mark with nothing after it must not pass for the end of input.
+  while ((may_grow_into_byte_order_mark(buffer_) || buffer_ == kUtf8ByteOrderMark) &&
          read_more(kForever)) {
   }
   started_ = true;
@@ -78,7 +79,10 @@ std::optional<std::string> InputStream::read_line() {
 std::optional<char> InputStream::read_byte(int milliseconds) {
   interrupt_.check();
   if (start_ == buffer_.size() && !fill(milliseconds)) return std::nullopt;
-  if (!is_terminal_ && buffer_.compare(start_, 2, "\r\n") == 0) ++start_;
+  if (!is_terminal_ && buffer_[start_] == '\r') {
+    if (bytes_held() == 1) read_more(0);  // A read may have ended between the CR and its LF
+    if (buffer_.compare(start_, 2, "\r\n") == 0) ++start_;
+  }
   return buffer_[start_++];
 }
 

@@ -8,7 +8,8 @@
 
 namespace plectrum::tools {
 
-// Makes lines of standard input. A pipe or file may have a byte-order mark, CRLF or UTF-16.
+// Makes lines of standard input. A pipe or file may have a byte-order mark and CRLF or CR line
+// ends, and may be in UTF-16 or, after a mark, UTF-32.
 class InputStream {
  public:
   // Gives some bytes, or none at the end of input or of the time allowed.
