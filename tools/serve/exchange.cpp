@@ -19,6 +19,30 @@ constexpr size_t kTargetBytesLogged = 200;
 
 void add_to_header(std::optional<std::string>& header, std::string_view value) {
   header = header ? fmt::format("{},{}", *header, value) : std::string(value);
+  std::replace(header->begin(), header->end(), '\t', ' ');
+}
+
+// The library keeps a blank before the colon in the name, and adds a folded line to it too. To pass
+// over such a header would be to drop the request's body or its condition.
+bool is_garbled_name(std::string_view name) {
+  for (const std::string_view vital :
+       {"Content-Length", "Transfer-Encoding", "If-Match", "If-None-Match"}) {
+    if (name.size() > vital.size() && name[vital.size()] != '-' &&
+        equal_ignoring_case(name.substr(0, vital.size()), vital)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// HTTP/1.1 lets a client give the whole URL, as it would to a proxy.
+std::string_view without_scheme_and_host(std::string_view target) {
+  for (const std::string_view scheme : {"http://", "https://"}) {
+    if (!equal_ignoring_case(target.substr(0, scheme.size()), scheme)) continue;
+    const size_t end = target.find_first_of("/?", scheme.size());
+    return end != std::string_view::npos && target[end] == '/' ? target.substr(end) : "/";
+  }
+  return target;
 }
 
 std::string_view bearer_token(std::string_view authorization) {
@@ -30,6 +54,7 @@ std::string_view bearer_token(std::string_view authorization) {
 }  // namespace
 
 void RequestHeaders::add(std::string_view name, std::string_view value) {
+  if (is_garbled_name(name)) is_garbled = true;
   if (equal_ignoring_case(name, "Authorization")) authorization = value;
   if (equal_ignoring_case(name, "If-Match")) add_to_header(if_match, value);
   if (equal_ignoring_case(name, "If-None-Match")) add_to_header(if_none_match, value);
@@ -43,9 +68,18 @@ void RequestHeaders::add(std::string_view name, std::string_view value) {
   }
 }
 
+Exchange::Exchange(WorkerPool& workers, const ServeOptions& options, std::string_view target)
+    : workers_(workers),
+      options_(options),
+      request_{.target = std::string(without_scheme_and_host(target))} {}
+
 std::optional<HttpReply> Exchange::take_headers(std::string_view method,
                                                 const RequestHeaders& headers) {
   request_.method = method;
+  if (headers.is_garbled) {
+    return error_reply(HttpFault::BadRequest,
+                       "write each header on one line, with no blank before its colon");
+  }
   // The library would go by the first, or read until the connection closed. A proxy might not.
   if (headers.is_ambiguous) {
     return error_reply(HttpFault::BadRequest,

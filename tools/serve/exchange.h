@@ -9,6 +9,7 @@
 
 namespace plectrum::tools {
 
+// What the server heeds of a request's headers.
 struct RequestHeaders {
   std::string authorization;
   std::optional<std::string> if_match;
@@ -17,6 +18,7 @@ struct RequestHeaders {
   bool is_chunked = false;
   int framings = 0;           // The headers that say where the body ends
   bool is_ambiguous = false;  // They do not say it in just one way that is known
+  bool is_garbled = false;    // One of those, or a condition, cannot be read
 
   void add(std::string_view name, std::string_view value);
 };
@@ -25,8 +27,7 @@ struct RequestHeaders {
 // nothing of the HTTP library.
 class Exchange {
  public:
-  Exchange(WorkerPool& workers, const ServeOptions& options, std::string target)
-      : workers_(workers), options_(options), request_{.target = std::move(target)} {}
+  Exchange(WorkerPool& workers, const ServeOptions& options, std::string_view target);
 
   // Gives a reply if the body is not worth reading.
   std::optional<HttpReply> take_headers(std::string_view method, const RequestHeaders& headers);

@@ -5,6 +5,7 @@
 
 namespace plectrum::tools {
 
+// A listening socket that does not block.
 struct Listener {
   Descriptor socket;
   ListenAddress address;  // With the port that it has got

@@ -30,9 +30,9 @@ class RequestWorker {
   bool is_answering() const { return is_answering_; }
   bool is_reusable() const { return !is_answering_ && !is_spent_; }
 
-  int socket() const {
-    return attachment_.channel().socket();
-  }              // Readable, if idle, once it has gone
+  // While it is idle, this becomes readable only when the host's end has gone.
+  int socket() const { return attachment_.channel().socket(); }
+
   void leave();  // As Attachment::wait_for_end()
   [[noreturn]] void report_loss() const { attachment_.report_loss(); }
 

@@ -310,6 +310,28 @@ BOOST_AUTO_TEST_CASE(headers_are_limited_and_must_frame_the_body_in_one_way) {
   });
 }
 
+BOOST_AUTO_TEST_CASE(a_header_that_the_library_would_misread_is_refused) {
+  serve();
+  const std::string erase = "api DELETE /v1/items/ORDERS/1007 ";
+  const std::string post = R"(api POST /v1/call/ORDER.POST -d '{"ID":"1008"}' -H Content-Length: )";
+  check({
+      {erase + R"(-H 'If-Match : "old"')", 400, "one line"},
+      {erase + R"sh(-H "$(printf 'If-Match: "older",\r\n "old"')")sh", 400, "one line"},
+      {post + "-H 'Content-Length : 13'", 400, "one line"},
+      {erase + R"sh(-H 'If-Match-Note: x' -H "$(printf 'If-Match: "old",\t*')")sh", 204, ""},
+  });
+}
+
+BOOST_AUTO_TEST_CASE(the_target_may_be_a_whole_url) {
+  serve();
+  const std::string get = "api GET / --request-target $(cut -d ' ' -f 3 started)";
+  check({
+      {get + "'/v1/items/PRODUCTS/OAT?format=named'", 200, "STOCK"},
+      {get + "/v1/health", 200, "ok"},
+      {get, 404, "no such path"},
+  });
+}
+
 BOOST_AUTO_TEST_CASE(connections_are_limited) {
   serve();
   write("crowd", R"sh(read -r _ _ url < started
