@@ -5,8 +5,8 @@
 #include "basic/vm/call.h"
 #include "basic/vm/machine.h"
 
-// What STATUS() gives. After LOCKED it is the port that has the lock, and after a failure of the
-// store, 2001.
+// What STATUS() gives. After LOCKED it is the port that has the lock, after a failure of the
+// store 2001, and after a trigger's refusal 2002.
 namespace plectrum::basic {
 
 enum class Status : int64_t {

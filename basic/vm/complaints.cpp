@@ -46,7 +46,7 @@ void Machine::note_storage_failure() {
 }
 
 void Machine::note_refusal(const std::string& reason) {
-  activation().error_status = kRefusalStatus;
+  findings_.status = activation().error_status = kRefusalStatus;
   activation().messages = {.entries = {reason}};
 }
 
