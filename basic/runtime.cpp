@@ -6,6 +6,8 @@
 #include <array>
 #include <utility>
 
+#include "basic/device/console.h"
+#include "basic/device/terminal.h"
 #include "basic/library/program_library.h"
 #include "basic/vm/program_run.h"
 #include "engine/conversion/conversion.h"
@@ -21,7 +23,9 @@ constexpr int kMaxNestedRuns = 500;
 
 class SessionConversions final : public ConversionContext {
  public:
-  explicit SessionConversions(Host& host) : host_(host) {}
+  explicit SessionConversions(Host& host) : host_(host) {
+    heed(InterruptPoll(host.console().terminal().interrupt()));
+  }
 
   std::optional<std::string_view> find_item(std::string_view file, std::string_view id) override {
     Connection& connection = host_.connection();

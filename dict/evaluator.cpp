@@ -11,7 +11,9 @@
 namespace plectrum::dict {
 
 Evaluator::Evaluator(const FieldSet& fields, const Surroundings& surroundings)
-    : fields_(fields), surroundings_(surroundings), slots_(fields.numbers()) {}
+    : fields_(fields), surroundings_(surroundings), slots_(fields.numbers()) {
+  heed(surroundings.interrupt);
+}
 
 Evaluator::~Evaluator() = default;
 
@@ -82,6 +84,7 @@ std::string_view Evaluator::run(const Chain& chain, std::string_view value) {
   };
   blaming(place, [&] {
     for (const std::unique_ptr<const Code>& code : chain.codes) {
+      interrupt().check();
       slot.spare.clear();
       code->apply(value, slot.spare, *this);
       slot.result.swap(slot.spare);

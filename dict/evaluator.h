@@ -30,6 +30,7 @@ struct Surroundings {
   std::optional<LocalTime> now;  // One moment for the whole query
   basic::Host* host = nullptr;
   basic::Runtime* runtime = nullptr;
+  InterruptPoll interrupt;
 };
 
 // A report's total line, which stands in for the item when a conversion runs on it.

@@ -97,6 +97,8 @@ class FieldKeyer final : public IndexKeyer {
         field_(fields_.compile(source_.fields.front())),
         evaluator_(fields_, {}) {}
 
+  void heed(const InterruptPoll& interrupt) override { evaluator_.heed(interrupt); }
+
   void keys(std::string_view id, std::string_view item,
             FunctionRef<void(std::string_view key)> emit) override {
     evaluator_.set_item(id, item);

@@ -8,6 +8,7 @@
 #include "basic/builtins/status.h"
 #include "basic/device/console.h"
 #include "basic/vm/host.h"
+#include "basic/vm/machine.h"
 #include "engine/conversion/ebcdic.h"
 #include "engine/conversion/format_mask.h"
 #include "engine/conversion/pattern.h"
@@ -95,7 +96,7 @@ void note_conversion(Call& call, bool is_good) {
 
 class RollingDates final : public ConversionContext {
  public:
-  explicit RollingDates(ConversionContext& plain) : plain_(plain) {}
+  explicit RollingDates(ConversionContext& plain) : plain_(plain) { heed(plain.interrupt()); }
 
   std::optional<std::string_view> find_item(std::string_view file, std::string_view id) override {
     return plain_.find_item(file, id);
@@ -153,13 +154,14 @@ Value format_with_mask(Call& call) {
 }
 
 Value matches_pattern(Call& call) {
-  return Value::boolean(call.cached(1, Pattern::parse).matches(call.text(0)));
+  return Value::boolean(
+      call.cached(1, Pattern::parse).matches(call.text(0), call.machine().interrupt()));
 }
 
 template <auto kField>
 Value match_field(Call& call) {
   const std::string_view text = call.text(0);
-  return Value((call.cached(1, Pattern::parse).*kField)(text, call.integer(2)));
+  return Value((call.cached(1, Pattern::parse).*kField)(text, call.integer(2), call.interrupt()));
 }
 
 template <std::string (*kRecode)(std::string_view)>

@@ -2,6 +2,7 @@
 
 #include "basic/builtins/builtin.h"
 #include "basic/vm/arithmetic.h"
+#include "basic/vm/machine.h"
 #include "basic/vm/operands.h"
 #include "engine/support/ascii.h"
 #include "engine/support/error.h"
@@ -15,8 +16,8 @@ namespace {
 // The order that LOCATE is told the elements are in, with the element that it seeks.
 class LocateOrder {
  public:
-  LocateOrder(std::string_view code, std::string_view sought, bool pads_numbers)
-      : sought_(sought), pads_numbers_(pads_numbers) {
+  LocateOrder(std::string_view code, std::string_view sought, bool pads_numbers, Machine& machine)
+      : machine_(machine), sought_(sought), pads_numbers_(pads_numbers) {
     const char direction = code.empty() ? '\0' : to_upper(code.front());
     direction_ = direction == 'A' ? 1 : direction == 'D' ? -1 : 0;
     right_justified_ = code.size() > 1 && to_upper(code[1]) == 'R';
@@ -50,6 +51,7 @@ class LocateOrder {
     if (reading == Reading::Small && reading_ == Reading::Small && number.scale == number_.scale) {
       return number.units < number_.units ? -1 : number.units > number_.units ? 1 : 0;
     }
+    machine_.interrupt().check();
     if (!slow_forms_) slow_forms_ = {Decimal::parse(sought_), trim_leading_blanks(sought_)};
     const auto& [b, sought] = *slow_forms_;
     if (const auto a = Decimal::parse(element);
@@ -67,6 +69,7 @@ class LocateOrder {
     return 0;
   }
 
+  const Machine& machine_;
   std::string_view sought_;
   bool pads_numbers_;  // Those that have decimals
   int direction_;
@@ -88,7 +91,7 @@ Outcome locate(Call& call, int64_t start, size_t order_operand, size_t position_
                                             : kAttributeMark;
   const std::string_view elements = extract(array, within);
   const LocateOrder order(call.has(order_operand) ? call.text(order_operand) : "", sought,
-                          pads_numbers);
+                          pads_numbers, call.machine());
   const ElementSkipper skipper = order.skipper(elements, mark);
 
   int64_t position = 1;
@@ -185,7 +188,9 @@ Value sum_function(Call& call) {
   Value sums = Value::empty();
   Value sum(int64_t{0});
   Digits digits;
+  const InterruptPoll& interrupt = call.interrupt();
   for_each_element(array, [&](std::string_view element, char mark) {
+    interrupt.check();
     sum = calculate(call.machine(), Opcode::Add, sum, Value(element));
     if (mark == lowest || mark == '\0') return;
     sums.append(sum.text(digits));

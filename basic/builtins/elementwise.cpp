@@ -31,7 +31,9 @@ Value apply_to_each_element(Call& call, Value (*run)(Call&)) {
   std::optional<int64_t> worst;
   Value result = Value::empty();
   Digits digits;
+  const InterruptPoll& interrupt = call.interrupt();
   for_each_element(call.text(0), [&](std::string_view element, char mark) {
+    interrupt.check();
     registers[0].assign(element);
     result.append(run(each).text(digits));
     if (mark != '\0') result.append({&mark, 1});
@@ -88,7 +90,9 @@ Value combine_in_step(Call& call, std::array<size_t, kCount> operands, Combine c
     arrays[i].is_reused = (reused >> operands[i] & 1) != 0;
     arrays[i].take_next();
   }
+  const InterruptPoll& interrupt = call.interrupt();
   for (Value result = Value::empty();;) {
+    interrupt.check();
     combine(arrays, result);
     int lowest = ArrayInStep::kAtEnd;
     for (const ArrayInStep& array : arrays) lowest = std::min(lowest, array.mark);

@@ -99,6 +99,7 @@ Value trans_function(Call& call) {
   const bool several = has_marks(ids);
   std::string& out = call.buffer();
   for_each_element(ids, [&](std::string_view id, char mark) {
+    if (several) call.interrupt().check();
     const size_t start = out.size();
     const auto take = [&](std::string_view item) {
       out += attribute < 0 ? item : attribute == 0 ? id : extract(item, {attribute});

@@ -9,6 +9,7 @@
 #include "basic/vm/operands.h"
 #include "engine/conversion/conversion.h"
 #include "engine/support/ascii.h"
+#include "engine/support/interrupt.h"
 #include "engine/value/decimal.h"
 #include "engine/value/dynamic_array.h"
 
@@ -78,7 +79,9 @@ Value neg_function(Call& call) { return Value(-call.exact_number(0)); }
 template <bool kGreatest, bool kSkipsEmpty>
 Value extreme_function(Call& call) {
   std::optional<Decimal> best;
+  const InterruptPoll& interrupt = call.interrupt();
   for_each_element(call.text(0), [&](std::string_view element, char /*mark*/) {
+    interrupt.check();
     const std::optional<Decimal> number =
         element.empty() && !kSkipsEmpty ? Decimal() : Decimal::parse(element);
     if (number && (!best || (kGreatest ? *number > *best : *number < *best))) best = number;
@@ -88,7 +91,9 @@ Value extreme_function(Call& call) {
 
 Value summation_function(Call& call) {
   Decimal sum;
+  const InterruptPoll& interrupt = call.interrupt();
   for_each_element(call.text(0), [&](std::string_view element, char /*mark*/) {
+    interrupt.check();
     sum += Decimal::parse(element).value_or(Decimal());
   });
   return Value(sum);

@@ -110,6 +110,7 @@ class ArrayCalculation {
   }
 
   void add_element(Side left, Side right) {
+    machine_.interrupt().check();
     const bool divides = opcode_ >= Opcode::Divide && opcode_ != Opcode::Power;
     left_ = left.value_or((reuse_ & kReuseLeft) != 0 ? left_ : "0");
     right_ = right.value_or((reuse_ & kReuseRight) != 0 ? right_ : divides ? "1" : "0");

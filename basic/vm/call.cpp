@@ -33,6 +33,8 @@ void Call::set_error_status(int status) { machine_.activation().error_status = s
 
 ConversionContext& Call::conversions() { return machine_.conversions(); }
 
+const InterruptPoll& Call::interrupt() const { return machine_.interrupt(); }
+
 Host& Call::host() { return machine_.host(); }
 
 Console& Call::console() { return machine_.host().console(); }

@@ -8,7 +8,8 @@
 
 namespace plectrum {
 class ConversionContext;
-}
+class InterruptPoll;
+}  // namespace plectrum
 
 namespace plectrum::basic {
 
@@ -75,7 +76,8 @@ class Call {
 
   Machine& machine() { return machine_; }
   ConversionContext& conversions();
-  Host& host();  // Not for a pure built-in
+  const InterruptPoll& interrupt() const;  // To poll in a loop whose turns may each be slow
+  Host& host();                            // Not for a pure built-in
   Console& console();
 
  private:

@@ -9,11 +9,8 @@
 #include <vector>
 
 #include "basic/vm/frame.h"
+#include "engine/conversion/conversion.h"
 #include "engine/support/interrupt.h"
-
-namespace plectrum {
-class ConversionContext;
-}
 
 namespace plectrum::basic {
 
@@ -106,6 +103,8 @@ class Machine {
   Activation& activation() const;
   Activation* exchange_activation(Activation* activation);
   ConversionContext& conversions() const { return conversions_; }
+  // For one instruction that may be long. A formula heeds this too, though it has no host.
+  const InterruptPoll& interrupt() const { return conversions_.interrupt(); }
   Findings& findings() { return findings_; }
   std::string& buffer() { return buffer_; }
   Digits& spare_digits(size_t index);

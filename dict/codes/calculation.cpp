@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "dict/codes/code_reader.h"
+#include "dict/evaluator.h"
 #include "engine/value/decimal.h"
 #include "engine/value/dynamic_array.h"
 
@@ -91,9 +92,12 @@ void operate_on_elements(Operator op, int scale, const std::array<Strand, 3>& op
   check_string_size(out.size());
 }
 
-void append_sum(std::string_view values, std::string& out) {
+void append_sum(std::string_view values, std::string& out, const InterruptPoll& interrupt) {
   Decimal sum;
-  for_each_element(values, [&](std::string_view element, char) { sum += whole_number(element); });
+  for_each_element(values, [&](std::string_view element, char) {
+    interrupt.check();
+    sum += whole_number(element);
+  });
   sum.append_to(out);
 }
 
@@ -195,7 +199,7 @@ void Calculation::call(int number, std::span<Value> arguments, std::string& out,
   }
   const std::string_view first = operands[0].text;
   switch (operation.op) {
-    case Operator::Sum: return append_sum(first, out);
+    case Operator::Sum: return append_sum(first, out, evaluator.interrupt());
     case Operator::Convert: return operation.code->apply(first, out, evaluator);
     case Operator::MayBeTrue: return out.push_back(has_marks(first) || is_true(first) ? '1' : '0');
     case Operator::MayBeFalse:
@@ -206,8 +210,10 @@ void Calculation::call(int number, std::span<Value> arguments, std::string& out,
     out += operands[is_true(first) ? 1 : 2].text;
     return;
   }
-  walk_in_step({operands.data(), arguments.size()}, out,
-               [&] { operate_on_elements(operation.op, operation.scale, operands, out); });
+  walk_in_step({operands.data(), arguments.size()}, out, [&] {
+    evaluator.interrupt().check();
+    operate_on_elements(operation.op, operation.scale, operands, out);
+  });
 }
 
 }  // namespace plectrum::dict

@@ -11,9 +11,16 @@
 #include "dict/field_set.h"
 #include "engine/support/ascii.h"
 #include "engine/value/dynamic_array.h"
+#include "engine/value/text.h"
 
 namespace plectrum::dict {
 namespace {
+
+// A code may repeat a long text for each of many values.
+void append_checked(std::string& out, std::string_view text) {
+  check_string_size(out.size() + text.size());
+  out += text;
+}
 
 class ValueCode final : public Code {
  public:
@@ -43,10 +50,11 @@ class SubroutineCode final : public Code {
 
   void apply(std::string_view value, std::string& out, Evaluator& evaluator) const override {
     for_each_element(value, [&](std::string_view element, char mark) {
+      evaluator.interrupt().check();
       std::array arguments{Value(element)};
       evaluator.runtime().call(name_, arguments);
       Digits digits;
-      out += arguments[0].text(digits);
+      append_checked(out, arguments[0].text(digits));
       if (mark != '\0') out += mark;
     });
   }
@@ -70,6 +78,7 @@ class OperandCode : public Code {
       strands.push_back({text, has_marks(text) ? Repeat::Nothing : Repeat::Subvalue});
     }
     walk_in_step(strands, out, [&] {
+      evaluator.interrupt().check();
       emit(strands[0].element, {strands.begin() + 1, strands.end()}, out);
     });
   }
@@ -131,7 +140,7 @@ class JoinCode final : public OperandCode {
  private:
   void emit(std::string_view /*element*/, std::span<const Strand> operands,
             std::string& out) const override {
-    for (const Strand& operand : operands) out += operand.element;
+    for (const Strand& operand : operands) append_checked(out, operand.element);
   }
 };
 
@@ -147,7 +156,7 @@ class SubstituteCode final : public OperandCode {
  private:
   void emit(std::string_view element, std::span<const Strand> operands,
             std::string& out) const override {
-    out += operands[is_true(element) ? 0 : 1].element;
+    append_checked(out, operands[is_true(element) ? 0 : 1].element);
   }
 };
 

@@ -123,6 +123,7 @@ class ExpressionCode final : public FormulaCode {
     const bool several = has_marks(keys);
     Evaluator& other = evaluator.for_other_item();
     for_each_element(keys, [&](std::string_view key, char mark) {
+      evaluator.interrupt().check();
       const size_t start = out.size();
       if (const auto item = key.empty() ? std::nullopt : evaluator.find_item(file, key)) {
         other.set_item(key, *item);
@@ -136,6 +137,7 @@ class ExpressionCode final : public FormulaCode {
         if (is_mark(out[i])) out[i] = kSubvalueMark;
       }
       if (mark != '\0') out += mark;
+      check_string_size(out.size());
     });
   }
 

@@ -2,9 +2,6 @@
 
 #include <algorithm>
 
-#include "basic/device/console.h"
-#include "basic/device/terminal.h"
-#include "basic/vm/host.h"
 #include "dict/evaluator.h"
 #include "dict/field_set.h"
 #include "engine/value/dynamic_array.h"
@@ -18,11 +15,7 @@ class FormulaCode::Running final : public Code::State, basic::FormulaExternals {
       : code_(code),
         evaluator_(evaluator),
         runner_(formula, *this, evaluator,
-                formula.needs_host() ? evaluator.surroundings().host : nullptr) {
-    if (basic::Host* const host = evaluator.surroundings().host) {
-      interrupt_ = &host->console().terminal().interrupt();
-    }
-  }
+                formula.needs_host() ? evaluator.surroundings().host : nullptr) {}
 
   const Value& evaluate(std::string_view value) {
     std::optional<int> positions;
@@ -78,7 +71,7 @@ class FormulaCode::Running final : public Code::State, basic::FormulaExternals {
   }
 
   Value call(int number, std::span<Value> arguments) override {
-    if (interrupt_ != nullptr) interrupt_->check();
+    evaluator_.interrupt().check();
     result_.clear();
     code_.call(number, arguments, result_, evaluator_);
     return Value(std::string_view(result_));
@@ -87,7 +80,6 @@ class FormulaCode::Running final : public Code::State, basic::FormulaExternals {
   const FormulaCode& code_;
   Evaluator& evaluator_;
   basic::FormulaRunner runner_;
-  const Interrupt* interrupt_ = nullptr;  // An index key is worked out without a session
   std::string result_;
 };
 

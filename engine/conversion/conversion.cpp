@@ -41,6 +41,7 @@ class CodeChain final : public Conversion {
     bool good = true;
     std::string current(value);
     for (std::string next; code != end; ++code) {
+      context.interrupt().check();
       next.clear();
       good &= (**code.*direction)(current, next, context);
       check_string_size(next.size());
@@ -93,9 +94,11 @@ ConversionPointer parse_code_chain(std::string_view text, bool right_justified) 
 }
 
 template <typename Convert>
-bool convert_each_element(std::string_view array, std::string& out, Convert convert) {
+bool convert_each_element(std::string_view array, std::string& out,
+                          const ConversionContext& context, Convert convert) {
   bool good = true;
   for_each_element(array, [&](std::string_view element, char mark) {
+    context.interrupt().check();
     good &= convert(element);
     if (mark != 0) out.push_back(mark);
     check_string_size(out.size());
@@ -120,14 +123,16 @@ ConversionPointer Conversion::parse(std::string_view code, bool right_justified)
 bool Conversion::output(std::string_view value, std::string& out,
                         ConversionContext& context) const {
   if (!has_marks(value) || sees_marks()) return output_element(value, out, context);
-  return convert_each_element(
-      value, out, [&](std::string_view element) { return output_element(element, out, context); });
+  return convert_each_element(value, out, context, [&](std::string_view element) {
+    return output_element(element, out, context);
+  });
 }
 
 bool Conversion::input(std::string_view value, std::string& out, ConversionContext& context) const {
   if (!has_marks(value) || sees_marks()) return input_element(value, out, context);
-  return convert_each_element(
-      value, out, [&](std::string_view element) { return input_element(element, out, context); });
+  return convert_each_element(value, out, context, [&](std::string_view element) {
+    return input_element(element, out, context);
+  });
 }
 
 bool Conversion::output_integer(int64_t value, std::string& out, ConversionContext& context) const {

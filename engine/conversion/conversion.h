@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "engine/support/interrupt.h"
+
 namespace plectrum {
 
 // What a conversion needs from outside. Used by one thread at a time.
@@ -21,6 +23,13 @@ class ConversionContext {
 
   // Whether 30 February is read as a day in March, or refused.
   virtual bool rolls_dates_over() const { return false; }
+
+  // Polled between elements and between codes, as each may be slow.
+  const InterruptPoll& interrupt() const { return interrupt_; }
+  void heed(const InterruptPoll& interrupt) { interrupt_ = interrupt; }
+
+ private:
+  InterruptPoll interrupt_;
 };
 
 // A parsed conversion code that needs only the value: D, MT, MD, MR, ML, MC, MX, G, T, L, P, R and

@@ -14,7 +14,7 @@
 namespace plectrum {
 namespace {
 
-// `Append` is called with each element and the output.
+// `Append` is called with each element, the output and what to poll.
 template <typename Append>
 class ExtractionCode final : public Conversion {
  public:
@@ -24,8 +24,9 @@ class ExtractionCode final : public Conversion {
  private:
   bool sees_marks() const override { return sees_marks_; }
 
-  bool output_element(std::string_view value, std::string& out, ConversionContext&) const override {
-    append_(value, out);
+  bool output_element(std::string_view value, std::string& out,
+                      ConversionContext& context) const override {
+    append_(value, out, context.interrupt());
     return true;
   }
 
@@ -46,8 +47,9 @@ ConversionPointer make_extraction(Append append, bool sees_marks = false) {
 // A code that lets through the values that pass a test.
 template <typename Test>
 ConversionPointer make_filter_code(Test test) {
-  return make_extraction([test = std::move(test)](std::string_view value, std::string& out) {
-    if (test(value)) out.append(value);
+  return make_extraction([test = std::move(test)](std::string_view value, std::string& out,
+                                                  const InterruptPoll& interrupt) {
+    if (test(value, interrupt)) out.append(value);
   });
 }
 
@@ -76,7 +78,7 @@ ConversionPointer parse_group_code(std::string_view options) {
   const size_t taken = expect_count_in_code(options, "G1*2, to skip 1 field and take 2");
   expect_end_of_code(options);
   return make_extraction(
-      [=](std::string_view value, std::string& out) {
+      [=](std::string_view value, std::string& out, const InterruptPoll&) {
         const Skip start = skip_delimiters(value, 0, delimiter, skipped);
         if (start.missing > 0 || taken == 0) return;
         const Skip end = skip_delimiters(value, start.offset, delimiter, taken);
@@ -96,7 +98,7 @@ ConversionPointer parse_substring_code(std::string_view options, bool from_right
     from_right = false;
   }
   expect_end_of_code(options);
-  return make_extraction([=](std::string_view value, std::string& out) {
+  return make_extraction([=](std::string_view value, std::string& out, const InterruptPoll&) {
     const size_t from = from_right ? value.size() - std::min(size, value.size()) : start;
     if (from < value.size()) out.append(value.substr(from, size));
   });
@@ -105,7 +107,7 @@ ConversionPointer parse_substring_code(std::string_view options, bool from_right
 ConversionPointer parse_length_code(std::string_view options) {
   constexpr const char* kForm = "L, L5 or L2,5";
   if (options.empty() || options == "0") {
-    return make_extraction([](std::string_view value, std::string& out) {
+    return make_extraction([](std::string_view value, std::string& out, const InterruptPoll&) {
       out.append(IntegerDigits(static_cast<int64_t>(value.size())).view());
     });
   }
@@ -116,8 +118,9 @@ ConversionPointer parse_length_code(std::string_view options) {
     most = expect_count_in_code(options, kForm);
   }
   expect_end_of_code(options);
-  return make_filter_code(
-      [=](std::string_view value) { return value.size() >= least && value.size() <= most; });
+  return make_filter_code([=](std::string_view value, const InterruptPoll&) {
+    return value.size() >= least && value.size() <= most;
+  });
 }
 
 ConversionPointer parse_range_code(std::string_view options) {
@@ -131,12 +134,14 @@ ConversionPointer parse_range_code(std::string_view options) {
     }
     ranges.emplace_back(*least, *most);
   }
-  return make_filter_code([ranges = std::move(ranges)](std::string_view value) {
-    const std::optional<Decimal> number = Decimal::parse(value);
-    return number && std::any_of(ranges.begin(), ranges.end(), [&](const auto& range) {
-             return *number >= range.first && *number <= range.second;
-           });
-  });
+  return make_filter_code(
+      [ranges = std::move(ranges)](std::string_view value, const InterruptPoll& interrupt) {
+        const std::optional<Decimal> number = Decimal::parse(value);
+        return number && std::any_of(ranges.begin(), ranges.end(), [&](const auto& range) {
+                 interrupt.check();
+                 return *number >= range.first && *number <= range.second;
+               });
+      });
 }
 
 ConversionPointer parse_pattern_code(std::string_view options) {
@@ -148,8 +153,9 @@ ConversionPointer parse_pattern_code(std::string_view options) {
     options.remove_prefix(end + 1);
   } while (take_char(options, ';'));
   alternatives.pop_back();
-  return make_filter_code([pattern = Pattern::parse(alternatives)](std::string_view value) {
-    return pattern.matches(value);
+  return make_filter_code([pattern = Pattern::parse(alternatives)](std::string_view value,
+                                                                   const InterruptPoll& interrupt) {
+    return pattern.matches(value, interrupt);
   });
 }
 

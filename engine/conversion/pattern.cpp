@@ -102,9 +102,10 @@ class Pattern::Parser {
 // text, so it need never try an end twice, and one offset an element remembers all that failed.
 class Pattern::Search {
  public:
-  // Nothing polls for Ctrl-C here, so all its runs together get only so many steps.
-  explicit Search(std::string_view text)
-      : steps_left_(kSpareSteps + kStepsPerByte * std::ssize(text)) {}
+  // All its runs together get only so many steps.
+  Search(std::string_view text, const InterruptPoll& interrupt)
+      : interrupt_(interrupt),
+        steps_to_come_(kSpareSteps + kStepsPerByte * std::ssize(text) - kStepsBetweenPolls) {}
 
   bool run(std::span<const Element> elements, std::string_view text) {
     std::array<Attempt, 16> few;
@@ -116,7 +117,7 @@ class Pattern::Search {
     steps_left_ -= std::ssize(elements);
     for (size_t i = 0;;) {
       if (--steps_left_ < 0) [[unlikely]] {
-        throw Error({.id = "B19"}, "there are too many ways to try this pattern on so long a text");
+        take_more_steps();
       }
       skip_hopeless_ends(elements, i, text, attempts[i]);
       if (!advance(elements[i], text, attempts[i])) {
@@ -134,12 +135,23 @@ class Pattern::Search {
   static constexpr int64_t kSpareSteps = 200'000'000;
   static constexpr int64_t kStepsPerByte = 64;
   static constexpr size_t kBytesComparedInAStep = 64;
+  static constexpr int64_t kStepsBetweenPolls = 1 << 16;
 
   struct Attempt {
     size_t start;
     size_t reach;    // The element takes every byte from `start` up to here
     size_t untried;  // The first end that has not been tried
   };
+
+  [[gnu::noinline]] void take_more_steps() {
+    const int64_t all = steps_to_come_ + steps_left_;
+    if (all < 0) {
+      throw Error({.id = "B19"}, "there are too many ways to try this pattern on so long a text");
+    }
+    interrupt_.check();
+    steps_left_ = std::min(all, kStepsBetweenPolls);
+    steps_to_come_ = all - steps_left_;
+  }
 
   // An element of open length can end only where the literal after it stands, or with the text.
   void skip_hopeless_ends(std::span<const Element> elements, size_t i, std::string_view text,
@@ -177,7 +189,9 @@ class Pattern::Search {
     return true;
   }
 
-  int64_t steps_left_;
+  const InterruptPoll& interrupt_;
+  int64_t steps_left_ = kStepsBetweenPolls;  // Until the next poll
+  int64_t steps_to_come_;                    // After those
 };
 
 bool Pattern::Element::takes(char c) const {
@@ -188,8 +202,8 @@ Pattern Pattern::parse(std::string_view pattern) { return Parser::parse(pattern,
 
 Pattern Pattern::parse_like(std::string_view pattern) { return Parser::parse(pattern, true); }
 
-bool Pattern::matches(std::string_view text) const {
-  Search search(text);
+bool Pattern::matches(std::string_view text, const InterruptPoll& interrupt) const {
+  Search search(text, interrupt);
   return std::any_of(alternatives_.begin(), alternatives_.end(),
                      [&](const Sequence& elements) { return search.run(elements, text); });
 }
@@ -203,7 +217,8 @@ std::optional<size_t> Pattern::Element::longest_start(std::string_view text) con
   return size >= least ? std::optional(size) : std::nullopt;
 }
 
-std::string_view Pattern::field(std::string_view text, int64_t n) const {
+std::string_view Pattern::field(std::string_view text, int64_t n,
+                                const InterruptPoll& interrupt) const {
   for (const Sequence& elements : alternatives_) {
     std::string_view rest = text;
     std::string_view wanted;
@@ -215,12 +230,14 @@ std::string_view Pattern::field(std::string_view text, int64_t n) const {
       rest.remove_prefix(*size);
     }
     if (matched == elements.size() && rest.empty()) return wanted;
+    interrupt.check();
   }
   return {};
 }
 
-std::string_view Pattern::searched_field(std::string_view text, int64_t n) const {
-  Search search(text);
+std::string_view Pattern::searched_field(std::string_view text, int64_t n,
+                                         const InterruptPoll& interrupt) const {
+  Search search(text, interrupt);
   const auto matching =
       std::find_if(alternatives_.begin(), alternatives_.end(),
                    [&](const Sequence& elements) { return search.run(elements, text); });

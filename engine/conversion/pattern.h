@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/support/interrupt.h"
+
 namespace plectrum {
 
 // A MATCH pattern such as 3N'-'4N, or several with value marks between. It counts bytes. Matching
@@ -20,14 +22,16 @@ class Pattern {
   static Pattern parse_like(std::string_view pattern);
 
   // Whether the text can be shared out among the elements in any way at all.
-  bool matches(std::string_view text) const;
+  bool matches(std::string_view text, const InterruptPoll& interrupt = {}) const;
 
   // The part of `text` that element n (from 1) takes, or nothing if there is no match. Here each
   // element takes all that it can and gives nothing back.
-  std::string_view field(std::string_view text, int64_t n) const;
+  std::string_view field(std::string_view text, int64_t n,
+                         const InterruptPoll& interrupt = {}) const;
 
   // The same for any text that matches(). X takes the least that it can, and A and N the most.
-  std::string_view searched_field(std::string_view text, int64_t n) const;
+  std::string_view searched_field(std::string_view text, int64_t n,
+                                  const InterruptPoll& interrupt = {}) const;
 
  private:
   class Parser;

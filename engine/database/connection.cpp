@@ -94,7 +94,8 @@ SelectList Connection::select(const File& file) {
 
 std::unique_ptr<Snapshot> Connection::snapshot() {
   return with_pending_writes(snapshot_of_sections(state_->access.snapshot(), state_->folders),
-                             state_->access.transaction().sections(), state_->compile_index);
+                             state_->access.transaction().sections(), state_->compile_index,
+                             InterruptPoll(state_->access.interrupt()));
 }
 
 std::unique_ptr<BulkLoad> Connection::begin_load(size_t lanes) {

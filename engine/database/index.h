@@ -6,6 +6,7 @@
 
 #include "engine/store/key_range.h"
 #include "engine/support/function_ref.h"
+#include "engine/support/interrupt.h"
 
 namespace plectrum {
 
@@ -22,6 +23,8 @@ class IndexKeyer {
   // May give a key twice. The same item must always give the same keys.
   virtual void keys(std::string_view id, std::string_view item,
                     FunctionRef<void(std::string_view key)> emit) = 0;
+  // What keys() is to poll from now on, if it may take long.
+  virtual void heed(const InterruptPoll& /*interrupt*/) {}
 };
 
 // Makes a keyer from a stored definition, which holds all that it needs. Throws Error.

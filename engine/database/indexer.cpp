@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/support/error.h"
+#include "engine/support/memory_quota.h"
 
 namespace plectrum {
 namespace {
@@ -13,9 +14,11 @@ void collect_index_entries(IndexKeyer& keyer, std::string_view id, MaybeItem ite
                            std::vector<std::string>& entries) {
   entries.clear();
   if (!item) return;
+  size_t bytes = 0;
   keyer.keys(id, *item, [&](std::string_view key) {
     entries.push_back(index_entry_prefix(key));
     entries.back() += id;
+    check_memory(bytes += sizeof(std::string) + entries.back().size());
   });
   std::sort(entries.begin(), entries.end());
   entries.erase(std::unique(entries.begin(), entries.end()), entries.end());
@@ -27,6 +30,7 @@ IndexKeyer& Indexer::keyer_for(const IndexInfo& index) {
   std::unique_ptr<IndexKeyer>& keyer = keyers_[index.definition];
   if (!keyer && compile_ != nullptr) keyer = compile_(index.definition);
   if (!keyer) throw Error(fmt::format("this session cannot keep the index '{}'", index.name));
+  keyer->heed(interrupt_);
   return *keyer;
 }
 

@@ -19,7 +19,10 @@ using ChangeSink = FunctionRef<void(const Change&)>;
 // Works out how an index changes with an item. For one thread at a time.
 class Indexer {
  public:
-  explicit Indexer(IndexCompiler compile) : compile_(compile) {}
+  Indexer(IndexCompiler compile, const InterruptPoll& interrupt)
+      : compile_(compile), interrupt_(interrupt) {}
+
+  void heed(const InterruptPoll& interrupt) { interrupt_ = interrupt; }
 
   IndexKeyer& keyer_for(const IndexInfo& index);  // Throws Error if it cannot be compiled
 
@@ -29,6 +32,7 @@ class Indexer {
 
  private:
   IndexCompiler compile_;
+  InterruptPoll interrupt_;
   std::map<std::string, std::unique_ptr<IndexKeyer>> keyers_;  // By definition
   std::vector<std::string> old_entries_;
   std::vector<std::string> new_entries_;

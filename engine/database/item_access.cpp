@@ -1,5 +1,6 @@
 #include "engine/database/item_access.h"
 
+#include <absl/cleanup/cleanup.h>
 #include <fmt/core.h>
 
 #include "engine/database/file_finder.h"
@@ -15,7 +16,10 @@ void check_id_size(std::string_view id) {
 }
 
 ItemAccess::ItemAccess(Catalog& catalog, const Interrupt& interrupt, IndexCompiler compile)
-    : catalog_(catalog), store_(catalog.store()), interrupt_(interrupt), indexer_(compile) {
+    : catalog_(catalog),
+      store_(catalog.store()),
+      interrupt_(interrupt),
+      indexer_(compile, InterruptPoll(interrupt)) {
   if (SharedStore* const store = catalog.shared_store()) {
     shared_ = std::make_unique<SharedItems>(*this, *store);
   }
@@ -56,6 +60,9 @@ bool ItemAccess::write(const File& file, std::string_view id, MaybeItem item, bo
 }
 
 void ItemAccess::write_transaction(LockGroup unlocks) {
+  // A commit that stops is rolled back, so the debugger could not go on with it after Ctrl-C.
+  indexer_.heed(InterruptPoll(interrupt_).only_if_final());
+  const absl::Cleanup restore = [this] { indexer_.heed(InterruptPoll(interrupt_)); };
   if (shared_) return shared_->write(transaction_.sections(), unlocks);
   std::vector<std::unique_lock<std::mutex>> guards;
   batch_.recycle();

@@ -10,8 +10,8 @@ namespace {
 class TransactionSnapshot final : public Snapshot {
  public:
   TransactionSnapshot(std::unique_ptr<Snapshot> stored, PendingSections pending,
-                      IndexCompiler compile)
-      : stored_(std::move(stored)), pending_(std::move(pending)), indexer_(compile) {}
+                      IndexCompiler compile, const InterruptPoll& interrupt)
+      : stored_(std::move(stored)), pending_(std::move(pending)), indexer_(compile, interrupt) {}
 
   bool read(const File& file, std::string_view id, std::string& item) const override {
     if (const PendingItems* const pending = pending_in(file)) {
@@ -106,9 +106,11 @@ class TransactionSnapshot final : public Snapshot {
 }  // namespace
 
 std::unique_ptr<Snapshot> with_pending_writes(std::unique_ptr<Snapshot> stored,
-                                              PendingSections pending, IndexCompiler compile) {
+                                              PendingSections pending, IndexCompiler compile,
+                                              const InterruptPoll& interrupt) {
   if (pending.empty()) return stored;
-  return std::make_unique<TransactionSnapshot>(std::move(stored), std::move(pending), compile);
+  return std::make_unique<TransactionSnapshot>(std::move(stored), std::move(pending), compile,
+                                               interrupt);
 }
 
 }  // namespace plectrum

@@ -9,6 +9,7 @@ namespace plectrum {
 
 // Shows the items and indexes of a snapshot as they would be after a transaction's writes.
 std::unique_ptr<Snapshot> with_pending_writes(std::unique_ptr<Snapshot> stored,
-                                              PendingSections pending, IndexCompiler compile);
+                                              PendingSections pending, IndexCompiler compile,
+                                              const InterruptPoll& interrupt);
 
 }  // namespace plectrum

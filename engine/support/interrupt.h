@@ -44,4 +44,29 @@ class Interrupt {
   std::atomic<unsigned> refused_ = 0;
 };
 
+// What long work polls if it may have no session: a conversion, a pattern, an index key. It must
+// check only where the work can be begun again, since the debugger's G repeats the instruction.
+class InterruptPoll {
+ public:
+  InterruptPoll() = default;  // Never stops the work
+  explicit InterruptPoll(const Interrupt& interrupt) : interrupt_(&interrupt) {}
+
+  // One that goes on through Ctrl-C, and stops only if the session must end.
+  InterruptPoll only_if_final() const {
+    InterruptPoll poll = *this;
+    poll.heeds_break_ = false;
+    return poll;
+  }
+
+  void check() const {
+    if (interrupt_ != nullptr && interrupt_->requested()) [[unlikely]] {
+      if (heeds_break_ || interrupt_->is_final()) interrupt_->check();
+    }
+  }
+
+ private:
+  const Interrupt* interrupt_ = nullptr;
+  bool heeds_break_ = true;
+};
+
 }  // namespace plectrum

@@ -304,7 +304,8 @@ class Proc {
     const char op = take_proc_operator(cursor);
     if (op == 0) return value.empty() == negated;
     if (cursor.peek() == '(' && (op == '=' || op == '#')) {
-      const bool matches = Pattern::parse(take_proc_pattern(cursor)).matches(value);
+      const bool matches = Pattern::parse(take_proc_pattern(cursor))
+                               .matches(value, InterruptPoll(session_.interrupt()));
       return (matches == (op == '=')) != negated;
     }
     const std::string_view text = cursor.take_until(' ');

@@ -70,7 +70,8 @@ std::vector<Word> open_query_files(Session& session, Arguments& arguments, Query
   query.translations = std::make_unique<dict::Translations>(connection, *query.snapshot);
   query.dictionary = std::make_unique<dict::Dictionary>(connection, dictionary, query.file_name);
   query.fields = std::make_unique<dict::FieldSet>(*query.dictionary, query.translations.get());
-  query.surroundings = {query.translations.get(), session.os().now(), &session, &session.runtime()};
+  query.surroundings = {query.translations.get(), session.os().now(), &session, &session.runtime(),
+                        InterruptPoll(session.interrupt())};
   query.id = query.fields->id();
   return words;
 }

@@ -19,6 +19,7 @@ void Presenter::append_percentages(size_t column, std::string_view values, std::
   const Decimal whole = grand_ ? (*grand_)[column].sum() : Decimal();
   for_each_element(values, [&](std::string_view element, char mark) {
     if (!element.empty()) {
+      evaluator_.interrupt().check();
       const Decimal part = Decimal::parse(element).value_or(Decimal());
       std::string percent = rounded_ratio(part.shifted(2), whole, 2).to_string();
       if (percent.find('.') == std::string::npos) percent += '.';

@@ -42,7 +42,8 @@ std::optional<std::string_view> Accumulator::add_plain_integers(std::string_view
   return std::nullopt;
 }
 
-void Accumulator::add(const Column& column, std::string_view values) {
+void Accumulator::add(const Column& column, std::string_view values,
+                      const InterruptPoll& interrupt) {
   if (column.role >= Column::Role::Minimum) {
     for_each_element(values, [&](std::string_view element, char) { consider(column, element); });
     return;
@@ -55,6 +56,7 @@ void Accumulator::add(const Column& column, std::string_view values) {
     } else if (element.empty() && column.skips_empty) {
       return;
     } else if (const std::optional<Decimal> number = Decimal::parse(element)) {
+      interrupt.check();  // The sum may be huge
       other_sum_ += *number;
     }
     ++count_;
@@ -78,7 +80,9 @@ void Summary::add(const std::vector<Cell>& cells) {
   ++rows_;
   for (size_t i = 0; i < totals_.size(); ++i) {
     const Column& column = query_->columns[i];
-    if (const Cell& cell = cells[i]; cell && column.is_totalled()) totals_[i].add(column, *cell);
+    if (const Cell& cell = cells[i]; cell && column.is_totalled()) {
+      totals_[i].add(column, *cell, query_->surroundings.interrupt);
+    }
   }
 }
 

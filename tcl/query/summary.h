@@ -13,7 +13,7 @@ namespace plectrum::tcl {
 // What one column's values come to. The order in which they arrive makes no difference.
 class Accumulator {
  public:
-  void add(const Column& column, std::string_view values);
+  void add(const Column& column, std::string_view values, const InterruptPoll& interrupt);
   void merge(const Column& column, const Accumulator& other);
 
   Decimal sum() const { return Decimal(small_sum_) + other_sum_; }

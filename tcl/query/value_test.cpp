@@ -47,7 +47,7 @@ std::optional<Wildcard> Wildcard::parse(std::string_view literal) {
   return Wildcard{any_start, any_end, std::string(literal), has_gaps};
 }
 
-bool Wildcard::matches(std::string_view text) const {
+bool Wildcard::matches(std::string_view text, const InterruptPoll& interrupt) const {
   if (!has_gaps) {
     if (!any_start) return starts_quickly_with(text, middle);
     return any_end ? find_text(text, middle) != std::string_view::npos : text.ends_with(middle);
@@ -55,6 +55,7 @@ bool Wildcard::matches(std::string_view text) const {
   if (!any_start) return fits_from_start(middle, text, any_end);
   for (; !text.empty(); text.remove_prefix(first_character(text).size())) {
     if (fits_from_start(middle, text, any_end)) return true;
+    interrupt.check();
   }
   return false;
 }
@@ -74,6 +75,7 @@ bool Tester::finds(bool outcome, const ValueTest& test, std::string_view values)
   for (size_t start = 0; start <= values.size();) {
     const size_t end = find_mark(values, start, kSubvalueMark);
     if (passes(test, values.substr(start, end - start)) == outcome) return true;
+    evaluator_.interrupt().check();
     start = end + 1;
   }
   return false;
@@ -89,16 +91,19 @@ bool Tester::passes(const ValueTest& test, std::string_view element) {
 }
 
 bool Tester::passes(const Term& term, Collation collation, std::string_view element) {
-  if (term.wildcard) return term.wildcard->matches(element) == (term.op == Keyword::Equal);
-  if (term.pattern) return term.pattern->matches(element) == (term.op == Keyword::Like);
+  const InterruptPoll& interrupt = evaluator_.interrupt();
+  if (term.wildcard)
+    return term.wildcard->matches(element, interrupt) == (term.op == Keyword::Equal);
+  if (term.pattern) return term.pattern->matches(element, interrupt) == (term.op == Keyword::Like);
   std::string_view literal = term.literal;
   if (term.other_field != nullptr) {
+    interrupt.check();
     literal = evaluator_.internal(*term.other_field);
     literal = literal.substr(0, find_mark(literal, 0, kSubvalueMark));
   }
   switch (term.op) {
-    case Keyword::Like: return Pattern::parse_like(literal).matches(element);
-    case Keyword::Unlike: return !Pattern::parse_like(literal).matches(element);
+    case Keyword::Like: return Pattern::parse_like(literal).matches(element, interrupt);
+    case Keyword::Unlike: return !Pattern::parse_like(literal).matches(element, interrupt);
     case Keyword::Said: return soundex(element) == soundex(literal);
     default: break;
   }

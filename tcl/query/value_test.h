@@ -25,7 +25,7 @@ struct Wildcard {
   bool has_gaps = false;  // The middle has a ^
 
   static std::optional<Wildcard> parse(std::string_view literal);
-  bool matches(std::string_view text) const;
+  bool matches(std::string_view text, const InterruptPoll& interrupt) const;
   std::string_view prefix() const;  // What every match starts with
 };
 

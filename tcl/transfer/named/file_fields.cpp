@@ -70,7 +70,8 @@ FileFields::FileFields(Session& session, const FileName& name, const Snapshot& s
   translations_ = std::make_unique<dict::Translations>(connection, snapshot);
   dictionary_ = std::make_unique<dict::Dictionary>(connection, *section, name.to_string());
   set_ = std::make_unique<dict::FieldSet>(*dictionary_, translations_.get());
-  surroundings_ = {translations_.get(), session.os().now(), &session, &session.runtime()};
+  surroundings_ = {translations_.get(), session.os().now(), &session, &session.runtime(),
+                   InterruptPoll(session.interrupt())};
   for (const dict::Dictionary::Entry& entry : dictionary_->entries()) {
     ids_.push_back(entry.name);
     if (entry.kind > dict::ItemKind::Expression) continue;
