@@ -175,7 +175,16 @@ Value sort_function(Call& call) {
   char mark = kAttributeMark;
   while (mark > kSubvalueMark && array.find(mark) == std::string_view::npos) --mark;
   std::vector<std::string_view> elements = split(array, mark);
-  std::sort(elements.begin(), elements.end());
+  constexpr size_t kQuickToSort = size_t{16} << 20;
+  if (array.size() <= kQuickToSort) {
+    std::sort(elements.begin(), elements.end());
+  } else {
+    const InterruptPoll& interrupt = call.interrupt();
+    std::sort(elements.begin(), elements.end(), [&](std::string_view a, std::string_view b) {
+      interrupt.check();
+      return a < b;
+    });
+  }
   std::string& sorted = call.buffer();
   for (const std::string_view element : elements) sorted.append(element) += mark;
   return Value(std::string_view(sorted).substr(0, array.size()));

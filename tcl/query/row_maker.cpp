@@ -73,6 +73,7 @@ bool RowMaker::passes_search(std::string_view item) {
     item = scratch_;
   }
   const auto found = [&](const std::string& text) {
+    evaluator_.interrupt().check();
     return find_text(item, text) != std::string::npos;
   };
   const std::vector<std::string>& strings = search.strings;
@@ -94,7 +95,10 @@ uint32_t RowMaker::count_positions() {
 bool RowMaker::next_row() {
   while (positions_left_ > 0) {
     --positions_left_;
-    if (query_.explodes) ++position_;
+    if (query_.explodes) {
+      evaluator_.interrupt().check();
+      ++position_;
+    }
     if (plan_.counts_rows) evaluator_.set_row(rows_made_ + 1, position_);
     if (query_.explodes && !passes_limits(query_.row_limits, position_)) continue;
     ++rows_made_;
@@ -128,6 +132,7 @@ Cell RowMaker::cell_of(size_t column, std::string_view values, std::string& buff
   buffer.clear();
   uint32_t position = 0;
   for (const std::string_view value : Pieces(values, kValueMark)) {
+    evaluator_.interrupt().check();
     if (passes_limits(limits, ++position)) buffer.append(value).push_back(kValueMark);
   }
   if (buffer.empty()) return std::nullopt;
