@@ -1,5 +1,6 @@
 #include "basic/device/output_buffer.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "basic/device/terminal.h"
@@ -10,6 +11,8 @@ namespace {
 
 constexpr size_t kOutputBufferSize = size_t{64} << 10;
 constexpr std::chrono::milliseconds kWatchedOutputDelay{15};
+constexpr int64_t kWarningsBeforeFlood = 100;
+constexpr std::chrono::milliseconds kPauseThatEndsFlood{50};
 
 }  // namespace
 
@@ -49,6 +52,24 @@ void OutputBuffer::flush() {
   report_failure();
 }
 
+bool OutputBuffer::count_warning() {
+  const auto now = std::chrono::steady_clock::now();
+  if (now - std::exchange(last_warning_, now) > kPauseThatEndsFlood) warnings_in_a_row_ = 0;
+  return ++warnings_in_a_row_ > kWarningsBeforeFlood;
+}
+
+void OutputBuffer::write_warning(std::string_view bytes) {
+  const std::lock_guard lock(mutex_);
+  if (is_empty()) changed_.notify_one();
+  if (warnings_.empty() || warnings_.back().place != pending_.size()) {
+    warnings_.push_back({pending_.size()});
+  }
+  warnings_.back().text += bytes;
+  warning_bytes_ += bytes.size();
+  sync_point_ = connection_.sync_point();
+  if (warning_bytes_ >= kOutputBufferSize) send();
+}
+
 void OutputBuffer::note_storage_failure() {
   const std::lock_guard lock(mutex_);
   if (!informed_from_) informed_from_ = pending_.size();
@@ -68,13 +89,29 @@ void OutputBuffer::sync_or_divert() {
 }
 
 void OutputBuffer::send() noexcept {
-  try {
-    sync_or_divert();
-    if (!pending_.empty()) terminal_.write_output(pending_);
-  } catch (...) {
-    failure_ = std::current_exception();
+  const auto attempt = [this](const auto& step) {
+    try {
+      step();
+    } catch (...) {
+      failure_ = std::current_exception();
+      pending_.clear();
+    }
+  };
+  size_t sent = 0;
+  const auto send_output_to = [&](size_t end) {
+    if (std::min(end, pending_.size()) <= sent) return;
+    attempt([&] { terminal_.write_output(std::string_view(pending_).substr(sent, end - sent)); });
+    sent = end;
+  };
+  attempt([this] { sync_or_divert(); });
+  for (const HeldWarnings& warnings : warnings_) {
+    send_output_to(warnings.place);
+    attempt([&] { terminal_.write_error(warnings.text); });
   }
+  send_output_to(pending_.size());
   pending_.clear();
+  warnings_.clear();
+  warning_bytes_ = 0;
 }
 
 void OutputBuffer::report_failure() {
@@ -84,7 +121,7 @@ void OutputBuffer::report_failure() {
 void OutputBuffer::send_promptly() {
   std::unique_lock lock(mutex_);
   for (;;) {
-    changed_.wait(lock, [this] { return closing_ || !pending_.empty(); });
+    changed_.wait(lock, [this] { return closing_ || !is_empty(); });
     if (changed_.wait_for(lock, kWatchedOutputDelay, [this] { return closing_; })) return;
     send();
   }

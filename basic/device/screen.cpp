@@ -47,6 +47,11 @@ void Screen::write_error(std::string_view bytes) {
   terminal_.write_error(bytes);
 }
 
+void Screen::write_warning(std::string_view bytes) {
+  if (!buffer_->count_warning() || within_line_ || is_styled_) return write_error(bytes);
+  buffer_->write_warning(bytes);
+}
+
 void Screen::flush() {
   files_.flush();
   if (unreported_failure_) std::rethrow_exception(std::exchange(unreported_failure_, nullptr));

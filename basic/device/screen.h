@@ -33,7 +33,8 @@ class Screen {
   void write(std::string_view bytes);
   void write_error(std::string_view bytes);
   void flush();
-  void note_storage_failure();  // As OutputBuffer's
+  void write_warning(std::string_view bytes);  // As write_error(), but a flood of them is buffered
+  void note_storage_failure();                 // As OutputBuffer's
 
   // While this is true, write() drops its bytes. For PROC's PH.
   bool& hidden() { return hidden_; }

@@ -34,7 +34,7 @@ void Machine::warn(std::string_view code, std::string_view explanation) {
   if (activation_ == nullptr || activation_->has_option('S')) return;
   const Diagnostic warning = top_->program.source->diagnose(top_->location(), std::string(code),
                                                             std::string(explanation), false);
-  host().report({std::string(code), {std::to_string(warning.line)}}, warning.to_string());
+  host().report_warning({std::string(code), {std::to_string(warning.line)}}, warning.to_string());
   if (activation_->has_option('E') && activation_->debugger != nullptr) {
     activation_->debugger->break_at_next_line('A');
   }

@@ -77,6 +77,8 @@ class Host {
   // Adds a message to those of the running command. Shows `text`, unless it is empty, on standard
   // error, unless RETURNING has asked for the messages.
   virtual void report(Message message, std::string_view text) = 0;
+  // The same for what may be said millions of times, and so may be shown as late as output is.
+  virtual void report_warning(Message message, std::string_view text) = 0;
 
   // The input buffer of the PROC that ran the program, a parameter to an attribute, if one did.
   virtual std::optional<std::string> proc_buffer() = 0;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "basic/device/console.h"
+#include "basic/device/screen.h"
 #include "basic/vm/session_variables.h"
 #include "dict/index_keyer.h"
 #include "engine/database/connection.h"
@@ -58,6 +59,7 @@ struct Session::State {
   bool run_from_outside(FunctionRef<Ending()> command);
   bool settle();
   void forget_output_failure();
+  void keep_message(Message message, std::string_view text);
 
   Session& session;
   basic::Terminal& terminal;
@@ -150,6 +152,15 @@ bool Session::State::run_from_outside(FunctionRef<Ending()> command) {
   if (!end_command()) succeeded = false;
   if (!succeeded) failed = true;
   return succeeded;
+}
+
+void Session::State::keep_message(Message message, std::string_view text) {
+  if (message.id.empty()) {
+    if (text.empty()) return;
+    message = {std::string(kOtherErrorId), {std::string(text.substr(0, text.find('\n')))}};
+  }
+  if (level.proc != nullptr) level.proc->note_message(message.id);
+  if (level.number > 0) level.keep(std::move(message));
 }
 
 // A command has succeeded only once its writes are durable and its output is out.
@@ -350,14 +361,13 @@ basic::CommandResult Session::execute(basic::Command command) {
 int Session::execute_level() const { return state_->level.number; }
 
 void Session::report(Message message, std::string_view text) {
-  CommandLevel& level = state_->level;
-  if (!text.empty() && !level.returning) console().error(text);
-  if (message.id.empty()) {
-    if (text.empty()) return;
-    message = {std::string(kOtherErrorId), {std::string(text.substr(0, text.find('\n')))}};
-  }
-  if (level.proc != nullptr) level.proc->note_message(message.id);
-  if (level.number > 0) level.keep(std::move(message));
+  if (!text.empty() && !state_->level.returning) console().error(text);
+  state_->keep_message(std::move(message), text);
+}
+
+void Session::report_warning(Message message, std::string_view text) {
+  if (!state_->level.returning) console().screen().write_warning(std::string(text) + '\n');
+  state_->keep_message(std::move(message), text);
 }
 
 std::optional<std::string> Session::proc_buffer() {

@@ -102,6 +102,7 @@ class Session final : public basic::Host {
   basic::CommandResult execute(basic::Command command) override;
   int execute_level() const override;
   void report(Message message, std::string_view text) override;
+  void report_warning(Message message, std::string_view text) override;
   std::optional<std::string> proc_buffer() override;
   void set_proc_buffer(std::string_view parameters) override;
 
