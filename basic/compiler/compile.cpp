@@ -40,6 +40,7 @@ void add_calls_by_name(const Program& program, std::vector<CallInfo>& calls) {
 std::vector<Diagnostic> diagnose_all(const Source& source, std::vector<Fault> faults) {
   std::stable_sort(faults.begin(), faults.end(),
                    [](const Fault& a, const Fault& b) { return a.where < b.where; });
+  check_memory(faults.size() * (sizeof(Diagnostic) + 2 * Diagnostic::kBytesAround));
   std::vector<Diagnostic> diagnostics;
   for (size_t i = 0; i < faults.size(); ++i) {
     const Fault& fault = faults[i];

@@ -170,7 +170,7 @@ void Debugger::show_returns(std::string_view /*operand*/) {
   if (callers.empty()) throw Error({"B541"}, "no GOSUB or CALL is waiting for a RETURN");
   for (const Machine::Caller& caller : callers) {
     const Diagnostic place = caller.place();
-    say(shows_source_ ? fmt::format("{:03} {}", place.line, show_marks(place.source_line))
+    say(shows_source_ ? fmt::format("{:03} {}", place.line, show_marks(place.before + place.after))
                       : fmt::format("{} at {}, line {}", caller.verb, place.file, place.line));
   }
 }

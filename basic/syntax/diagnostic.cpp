@@ -2,16 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "engine/support/display_width.h"
 #include "engine/value/dynamic_array.h"
 
 namespace plectrum::basic {
 namespace {
-
-// A very long line is shown only around the place.
-constexpr size_t kShownAround = 100;
 
 std::string printable_source(std::string_view text) {
   std::string shown = show_marks(text);
@@ -24,15 +19,11 @@ std::string printable_source(std::string_view text) {
 }  // namespace
 
 std::string Diagnostic::to_string() const {
-  const size_t offset = std::min<size_t>(std::max(column, 1) - 1, source_line.size());
-  const std::string whole = printable_source(source_line);
-  const std::string_view before =
-      last_columns(std::string_view(whole).substr(0, offset), kShownAround);
-  const std::string_view after =
-      first_columns(std::string_view(whole).substr(offset), kShownAround);
+  const std::string left = printable_source(last_columns(before, kColumnsAround));
+  const std::string right = printable_source(first_columns(after, kColumnsAround));
   return fmt::format("{}:{}:{}: {}: {}{}\n  {}{}\n  {}^", file, line, column,
                      is_error ? "error" : "warning", code.empty() ? "" : "[" + code + "] ", message,
-                     before, after, std::string(display_width(before), ' '));
+                     left, right, std::string(display_width(left), ' '));
 }
 
 }  // namespace plectrum::basic

@@ -185,7 +185,10 @@ Diagnostic Source::diagnose(Location where, std::string code, std::string messag
   diagnostic.line = static_cast<int>(line.number);
   diagnostic.column =
       1 + static_cast<int>(where.line < lines.size() ? where.column : line.text.size());
-  diagnostic.source_line = line.text;
+  const size_t place = std::min<size_t>(diagnostic.column - 1, line.text.size());
+  const size_t start = place - std::min(place, Diagnostic::kBytesAround);
+  diagnostic.before = line.text.substr(start, place - start);
+  diagnostic.after = line.text.substr(place, Diagnostic::kBytesAround);
   return diagnostic;
 }
 

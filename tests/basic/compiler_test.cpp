@@ -1,6 +1,7 @@
 #include <boost/test/unit_test.hpp>
 #include <random>
 
+#include "basic/compiler/assembler.h"
 #include "basic/compiler/compile.h"
 #include "basic/formula.h"
 #include "basic/library/stored_program.h"
@@ -132,6 +133,24 @@ BOOST_AUTO_TEST_CASE(absurd_programs_are_refused) {
        }) {
     BOOST_TEST(compile_text(text).program == nullptr, text.substr(0, 30));
   }
+}
+
+BOOST_AUTO_TEST_CASE(many_errors_in_one_long_line_do_not_each_keep_it_all) {
+  const Compilation result = compile_text(times("GOTO 5; ", 2000) + "STOP");
+  BOOST_REQUIRE(result.diagnostics.size() == 2000U);
+  for (const Diagnostic& each : result.diagnostics) {
+    BOOST_REQUIRE(each.before.size() + each.after.size() < 1000U);
+  }
+  BOOST_TEST(result.diagnostics[999].after.starts_with("5; GOTO 5;"));
+}
+
+// The source of such a program takes gigabytes to compile.
+BOOST_AUTO_TEST_CASE(code_that_32_bits_could_not_address_is_refused) {
+  Program program;
+  program.registers_above = 50'000'000;
+  BOOST_CHECK_NO_THROW(Assembler(program).finish());
+  ++program.registers_above;
+  BOOST_CHECK_THROW(Assembler(program).finish(), Error);
 }
 
 BOOST_AUTO_TEST_CASE(any_words_in_any_order_compile_or_are_diagnosed) {
