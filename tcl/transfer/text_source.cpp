@@ -119,9 +119,9 @@ TextSource::TextSource(Input& input, TransferFormat format, const TransferOption
   }
   try {
     const bool is_json = format == TransferFormat::Json || format == TransferFormat::JsonLines;
-    syntax_ = is_json
-                  ? recognise_json(head)
-                  : recognise_delimited(head, format == TransferFormat::Tsv ? '\t' : ',', options);
+    syntax_ = is_json ? recognise_json(head)
+                      : recognise_delimited(head, text.has_more_than_head(),
+                                            format == TransferFormat::Tsv ? '\t' : ',', options);
   } catch (const BadText& fault) {
     fail(fault);
   }

@@ -206,6 +206,8 @@ void refuse_data_as_header(const SampledRow& row) {
   }
 }
 
+constexpr const char* kHeaderTooFar = "the header must end within the first 256 KB";
+
 std::vector<std::string> names_in_header(const SampledRow& header) {
   std::vector<std::string> names;
   std::map<std::string, int> times;
@@ -227,7 +229,7 @@ std::vector<std::string> names_without_header(size_t count, bool first_is_id) {
 
 }  // namespace
 
-std::unique_ptr<RowSyntax> recognise_delimited(std::string_view head, char usual,
+std::unique_ptr<RowSyntax> recognise_delimited(std::string_view head, bool has_more, char usual,
                                                const TransferOptions& options) {
   const std::optional<char> declared = declared_delimiter(head);
   size_t start = declared ? past_line_end(head, 0) : 0;
@@ -249,7 +251,8 @@ std::unique_ptr<RowSyntax> recognise_delimited(std::string_view head, char usual
 
   auto syntax = std::make_unique<DelimitedSyntax>(options.value_separator);
   syntax->delimiter = best.delimiter;
-  if (best.rows.empty()) throw BadText(start, "there is no header, and there are no rows");
+  if (best.rows.empty())
+    throw BadText(start, has_more ? kHeaderTooFar : "there is no header, and there are no rows");
   const size_t index = header_in(best);
   const SampledRow& header = best.rows[index];
   if (header.cells.empty()) {
@@ -260,6 +263,7 @@ std::unique_ptr<RowSyntax> recognise_delimited(std::string_view head, char usual
     syntax->first_row = start;
     return syntax;
   }
+  if (has_more && header.end == head.size()) throw BadText(header.start, kHeaderTooFar);
   if (!options.header_line) refuse_data_as_header(header);
   syntax->names = names_in_header(header);
   syntax->first_row = past_line_end(head, header.end);

@@ -37,6 +37,7 @@ class TextInput {
 
   // The start of the text, which is not yet checked. Only before the calls below.
   std::string_view head() const { return pending_; }
+  bool has_more_than_head() const { return !at_end_; }
 
   std::string take(size_t size);  // Some of the head
 
