@@ -49,7 +49,9 @@ Reading read_number(std::string_view text, SmallNumber& number) {
   const bool has_point = point != std::string_view::npos;
   const size_t digits = text.size() - (has_point ? 1 : 0);
   if (digits == 0) return Reading::NotNumber;
-  if (digits > kMaxSmallDigits) return Reading::Big;
+  if (digits > kMaxSmallDigits) {
+    return digits > Decimal::kMaxDigits ? Reading::NotNumber : Reading::Big;
+  }
   number = {static_cast<int64_t>(negative ? 0 - units : units),
             has_point ? static_cast<int>(digits - point) : 0};
   return Reading::Small;
