@@ -41,7 +41,10 @@ std::optional<Relation> relation_of(ExprKind kind) {
 ExpressionCompiler::Depth::Depth(ExpressionCompiler& compiler, const Expression& expression)
     : compiler_(compiler) {
   if (compiler.depth_ >= kMaxExpandedDepth) {
-    throw Fault{expression.where, "B122", "this is equated to something that contains it"};
+    throw Fault{expression.where, "B122",
+                fmt::format("this is equated to something that contains it, or has over {} "
+                            "operators in a row with its equates",
+                            kMaxExpandedDepth)};
   }
   if (compiler.depth_ == 0) compiler.work_before_ = compiler.work_;
   if (compiler.work_ - compiler.work_before_ > kMaxExpandedExpression) {

@@ -253,6 +253,7 @@ BOOST_AUTO_TEST_CASE(a_session_works_on_while_its_queries_are_open) {
         while (open.size() < 40) open.push_back(session.query("SELECT F"));
       },
       Kind::Other, "over 32 queries");
+  BOOST_TEST(open.size() == 32U);
   while (!open.empty()) open.pop_back();
   BOOST_TEST(lines_of(session.query("COUNT F")) == "20000\n");
 }

@@ -17,11 +17,13 @@ struct Boundary {
 
 // `rep COUNT TEXT` repeats a text, and `each FROM TO FORMAT` prints a line for each number, and
 // the one after it. `bas` runs the program on its input. `item FILE ID` stores its input.
+// `fail TEXT` is for a limit that gives no error of its own.
 constexpr const char* kBoundaryTools = R"(
 rep() { awk -v n="$1" -v s="$2" 'BEGIN { for (; n > 0; n = int(n / 2)) { if (n % 2) printf "%s", s; s = s s } }'; }
 each() { awk -v a="$1" -v b="$2" -v f="$3" 'BEGIN { for (i = a; i <= b; ++i) printf f "\n", i, i + 1 }'; }
 bas() { cat > p && plectrum run "$@" p; }
 item() { rm -rf i; mkdir i && cat > "i/$2" && plectrum load "$1" i; }
+fail() { echo "$1" >&2; exit 1; }
 program() { item BP "$1" && plectrum -c "BASIC BP $1" -c "CATALOG BP $1"; }
 )";
 
@@ -62,10 +64,15 @@ $(rep $N x),1" | plectrum load --format csv F -)sh"},
        R"sh(each 1 $N '{"@ID":"F%d","@RECORD":["Q","","F%d"]}' | plectrum load MD - &&
             plectrum -c "CREATE-FILE F$((N + 1))" -c 'COUNT F1')sh"},
       {100'000, "more than 100000 digits", R"sh(echo "X = STR(1, $N - 1) * 10" | bas)sh"},
+      {100'000, "only text", R"sh(echo "IF NOT(NUM(STR(1, $N))) THEN STOP 'only text'" | bas)sh"},
+      {32, "too wide", R"sh(echo "X = OCONV(1, 'D/[$N]'); IF STATUS() THEN ABORT" | bas)sh"},
+      {20, "too many ways",
+       R"sh(echo "X = STR('a', 100000 + ${N}00) MATCHES '0X':DQUOTE(STR('a', 100000)):'1N'" | bas)sh"},
       {1'000'000, "at most 1000000 columns", R"sh(echo "X = FMT(1, 'L#$N')" | bas)sh"},
       {200, "nested over 200 deep",
        R"sh(echo "X = JSONTYPE(STR('[', $N):STR(']', $N))
                   IF STATUS() THEN STOP JSONERROR()" | bas)sh"},
+      {200, "is too long", R"sh(echo "X = JSONGET(1, STR('[1]', $N))" | bas)sh"},
       {10'000, "nested over 10000 deep",
        R"sh(echo "FOR I = 1 TO $N; TRANSACTION START; NEXT I" | bas)sh"},
       {16, "over 16 deep",
@@ -104,8 +111,44 @@ BOOST_AUTO_TEST_CASE(of_running_programs) {
 A' | item 'DICT F' @ && echo "X = ITEMTOJSON('F', 1, $N)" | bas)sh"},
       {10, "list", R"sh(echo "N = $N; SELECT 'A' TO $N" | bas --dialect universe)sh"},
       {255, "255", R"sh(echo "PRINTER ON; PRINT ON $N 1" | bas)sh"},
+      {9999, "1 to 9999", R"sh(plectrum -c "SP-ASSIGN $N PAGE $N,$N")sh"},
       {1 << 20, "record", R"sh(plectrum -c "T-ATT t.tap $N")sh"},
+      {0, "record", R"sh(plectrum -c "T-ATT t.tap $((80 - N))")sh"},
+      {65'535, "records of over 65535", R"sh(plectrum -c "T-ATT t.tap $N" -c 'T-DUMP MD')sh"},
+      {100'000, "nested too deep",
+       R"sh(printf '%s\n' '10 def fna(x)' '20 if x = 1 then 40' '30 let fna = fna(x - 1)' '40 fnend' \
+              "50 let y = fna($N)" '60 end' | bas --dialect multics)sh"},
+      {50'000'000, "over 50000000 elements",
+       R"sh(printf '10 dim a(1), b(%d)\n20 let a(1) = b(1)\n30 end\n' $((N - 3)) | bas --dialect multics)sh",
+       true},
   });
+}
+
+BOOST_AUTO_TEST_CASE(of_memory) {
+  check_boundaries({
+      {0, "at least 8M", R"sh(plectrum --session-memory $((8192 - N))K -c WHO || exit 1)sh"},
+      {10, "over its 64 MB",
+       R"sh(echo "DISPLAY $(rep ${N}00000 x)" | plectrum --session-memory 64M)sh"},
+      {10, "over its 64 MB", R"sh(echo "* $(rep ${N}00000 x)" | bas --session-memory 64M)sh"},
+      {20, "over its 64 MB",
+       R"sh(echo "OPEN 'MD' ELSE STOP
+                  TRANSACTION START; X = SPACE(1048576)
+                  FOR I = 1 TO $N; WRITE X ON I; NEXT I; TRANSACTION ABORT" | bas --session-memory 64M)sh"},
+  });
+}
+
+// A sanitizer will not let us cap memory.
+BOOST_FIXTURE_TEST_CASE(the_quota_is_a_third_of_the_machine, ManyUsersFixture,
+                        *boost::unit_test::enable_if<!kHasSanitizer>()) {
+  write("hog", "X = SPACE(1000000000)\n");
+  fails("ulimit -v $((3 * 900 * 1024)); plectrum run hog", "over its 900 MB of memory");
+}
+
+BOOST_FIXTURE_TEST_CASE(the_host_allows_itself_more_descriptors, ManyUsersFixture) {
+  start_shell("ulimit -Sn 100; exec $0");
+  const std::string allowed =
+      succeeds("awk '/open files/ { print $4 }' /proc/" + host_process() + "/limits");
+  BOOST_TEST(std::stoll(allowed) == std::min(std::stoll(succeeds("ulimit -Hn")), 65'536LL));
 }
 
 BOOST_AUTO_TEST_CASE(of_compiling) {
@@ -113,6 +156,8 @@ BOOST_AUTO_TEST_CASE(of_compiling) {
       {2'000'000, "the most is 2000000 lines", R"sh(yes '' | head -n $N | bas)sh", true},
       {256 << 20, "and 256 MB", R"sh(head -c $N /dev/zero | tr '\0' '*' > p; plectrum check p)sh",
        true},
+      {1998, "has over 2000000 lines",
+       R"sh(yes '' | head -n 1000 > I; each 1 $N 'INCLUDE I' > p; plectrum check p)sh", true},
       {100, "nested over 100 deep",
        R"sh(for i in $(seq $N); do echo "INCLUDE I$((i + 1))" > I$i; done
             echo 'X = 1' > I$N; echo 'INCLUDE I1' | bas)sh"},
@@ -126,8 +171,15 @@ BOOST_AUTO_TEST_CASE(of_compiling) {
       {500, "nested over 500 deep",
        R"sh({ each 1 $N 'LOOP'; each 1 $N 'UNTIL 1 DO REPEAT'; } | bas)sh"},
       {2000, "over 2000 operators", R"sh(echo "Y = 1; X = Y$(rep $((N - 1)) +Y)" | bas)sh"},
+      {2501, "over 2500 operators",
+       R"sh(printf 'EQU E TO Y%s\nY = 1; X = E%s\n' $(rep 999 +Y) $(rep $((N - 1000)) +Y) | bas)sh"},
       {100'000, "over 100000 operations", R"sh(echo "Y = 1; X = -Y$(rep $((N - 1)) :-Y)" | bas)sh"},
       {65'535, "over 65535 operands", R"sh(echo "DATA 1$(rep $((N - 1)) ,1)" | bas)sh"},
+      {255, "at most 255", R"sh(echo "X = SUBR(1$(rep $((N - 1)) ,1))" > p; plectrum check p)sh"},
+      {1000, "at most 1000 arg",
+       R"sh(echo "X = ERRTEXT(1$(rep $((N - 1)) ,1))" > p; plectrum check p)sh"},
+      {1000, "left out",
+       R"sh(each 1 $N 'X = )' > p; plectrum check p 2>&1 | grep -q "^p:$N:" || fail 'left out')sh"},
       {50'000'000, "at most 50000000 elements",
        R"sh(echo "DIM A(2), B($((N - 2)))" > p; plectrum check p)sh"},
       {250, "over 500 parts",
@@ -142,6 +194,10 @@ BOOST_AUTO_TEST_CASE(of_commands_and_queries) {
 H$(rep $((N - 1)) x)" | item MD P && plectrum -c P)sh"},
       {10'000, "over 10000",
        R"sh(printf 'PQ\nS2\n1 IFN A2 = %d X\nS2\n+1\n[] 1\n' $((N - 1)) | item MD P && plectrum -c 'P 0')sh"},
+      {10'000, "not seen",
+       R"sh(echo "FOR I = 1 TO $N; PUT(MSG.) 'M':I; NEXT I" | program MOAN &&
+            printf 'PQ\nHMOAN\nP\nIF E # M%d Xlost\n' $N | item MD P &&
+            ! plectrum -c P 2> said | grep lost || fail 'not seen')sh"},
       {100, "more than 100 deep",
        R"sh(plectrum -c "COUNT MD WITH $(rep $N '( ') @ID = 'X' $(rep $N ') ')")sh"},
       {32, "too many others",
@@ -162,7 +218,23 @@ H$(rep $((N - 1)) x)" | item MD P && plectrum -c P)sh"},
       {50, "more than 50 deep",
        R"sh(printf '{"@ID":"A","@RECORD":["A","1","","","","","","A;%s1%s","L","9"]}' "$(rep $((N - 1)) '(')" "$(rep $((N - 1)) ')')" |
             plectrum load --dict F - && plectrum -c 'LIST F A')sh"},
+      {99, "scale after * is too large",
+       R"sh(printf '{"@ID":"A","@RECORD":["A","1","","","","","","F;1;1;*%d","L","9"]}' $N |
+            plectrum load --dict F - && plectrum -c 'LIST F A')sh"},
       {32'767, "1 to 32767", R"sh(plectrum -c "TERM $N,$N")sh"},
+  });
+}
+
+BOOST_AUTO_TEST_CASE(of_loads) {
+  check_boundaries({
+      {256 << 10, "within the first 256 KB",
+       R"sh(printf 'ID,%s\n1,2\n' $(rep $((N - 4)) x) | plectrum load --format csv F -)sh"},
+      {100, "1 more were rejected",
+       R"sh({ echo ID,A; each 1 $N '%d,1,2'; } > t.csv; plectrum load --rejects r.csv F t.csv 2> said
+            test $(grep -c 'this row has' said) = 100 && ! grep 'more were' said >&2)sh"},
+      {9997, "different keys",
+       R"sh(echo "{\"@ID\":\"1\"$(each 1 $N ',"K%d":1' | tr -d '\n')}" | plectrum load F -)sh",
+       true},
       {9997, "9997", R"sh({ echo "ID$(each 1 $N ',C%d' | tr -d '\n')"; echo "K$(rep $N ,)"; } |
                           plectrum load --format csv F -)sh"},
   });

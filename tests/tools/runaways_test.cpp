@@ -20,6 +20,33 @@ struct RunawayFixture : ManyUsersFixture {
     return user;
   }
 
+  void add_users_until_one_is_refused() {
+    wait_until([&] {
+      PseudoTerminal& newcomer = start("exec $0 -c 'DISPLAY let in.' -c 'SH cat'");
+      newcomer.expect("\n");
+      return mentions(newcomer.output(), "cannot take another user");
+    });
+  }
+
+  // All but the bystander leave, and a newcomer is let in again.
+  void make_room_and_count(const std::string& file) {
+    terminals.erase(std::next(terminals.begin()), terminals.end());
+    wait_until([&] { return sh("plectrum -c 'COUNT " + file + "'").status == 0; });
+  }
+
+  // The script's database is on a file system of 256 MB that only it can see. It must fill that,
+  // and then count an empty file. Returns its standard error.
+  std::string fill_small_disk(const std::string& script) {
+    write("script",
+          "mkdir disk && mount -t tmpfs -o size=256m none disk || exit\n"
+          "export PLECTRUM_DB=disk/db\n" +
+              script);
+    const ProcessResult result = sh("unshare -Urm sh script");
+    BOOST_TEST(mentions(result.errors, "its last 64 MB are kept"), result.errors);
+    BOOST_TEST((result.status == 0 && mentions(result.output, "0 items counted")), result.output);
+    return result.errors;
+  }
+
   int64_t megabytes_of_host(const std::string& measure) {
     const std::string status = os->read_file("/proc/" + host_process() + "/status");
     return std::stoll(status.substr(status.find(measure) + measure.size() + 1)) / 1024;
@@ -116,6 +143,36 @@ BOOST_AUTO_TEST_CASE(the_quota_holds_for_queries_loads_input_and_the_classic_bas
   fails(small + "run --dialect multics classic", "16 MB of memory");
 }
 
+// Each would take gigabytes, from items and programs of under a megabyte.
+BOOST_AUTO_TEST_CASE(the_quota_holds_for_a_long_text_that_is_repeated_for_many_values) {
+  start_bystander();
+  const std::string small = "plectrum --session-memory 16M ";
+  write("fill", std::string(kOpenStock) + R"(WRITE STR(1:@VM, 99999):@AM:SPACE(99999) ON F, 1
+    OPEN 'DICT', 'STOCK' TO D ELSE STOP
+    WRITE 'A':@AM:1:STR(@AM, 6):'C;1;2' ON D, 'JOINED'
+    WRITE 'A':@AM:1:STR(@AM, 6):'S;2;2' ON D, 'CHOSEN'
+    WRITE 'I':@AM:'TRANS("STOCK", @RECORD<1>, 2, "X")' ON D, 'FETCHED'
+    WRITE 'D':@AM:3 ON D, 'KEY'
+    EXECUTE 'CREATE-INDEX STOCK KEY')");
+  succeeds("plectrum run fill");
+  for (const std::string field : {"JOINED", "CHOSEN", "FETCHED"}) {
+    fails(small + "-c 'SUM STOCK " + field + "'", kOverQuota);
+  }
+  write("keys", std::string(kOpenStock) + "WRITE @AM:@AM:STR(@VM, 999999) ON F, SPACE(16000)\n");
+  fails(small + "run keys", kOverQuota);
+}
+
+BOOST_AUTO_TEST_CASE(a_flood_of_warnings_is_all_shown_in_its_place) {
+  write("moan",
+        "FOR I = 1 TO 3000\nX = Y\nIF MOD(I, 1000) = 500 THEN PRINT I\nNEXT I\nABORT 'end'\n");
+  const std::string shown =
+      succeeds("plectrum run moan 2>&1 | grep -oE '^[0-9]+|B10|end$' | uniq -c | xargs");
+  BOOST_TEST(shown == "500 B10 1 500 1000 B10 1 1500 1000 B10 1 2500 500 B10 1 end\n");
+
+  write("spin", "FOR I = 1 TO 300; X = Y; NEXT I\nX = LAST\nLOOP WHILE 1 DO REPEAT\n");
+  start("exec $0 run spin").expect("LAST has not been assigned");
+}
+
 BOOST_AUTO_TEST_CASE(endless_messages_are_not_all_kept) {
   catalog("MOAN", "FOR I = 1 TO 99; PUT(MSG.) 'A', SPACE(1000000); NEXT I\nPUT(MSG.) 'LAST'\n");
   write("boss", "EXECUTE 'MOAN' RETURNING X\nN = DCOUNT(X, @AM)\nCRT N:' ':X<N>:\n");
@@ -167,14 +224,9 @@ BOOST_AUTO_TEST_CASE(one_that_opens_files_without_end_leaves_some_for_others) {
     if (i == 0) BOOST_TEST(take("BOLT") == "none");
   }
   // Users take what the files have left, until only the store's are free.
-  wait_until([&] {
-    PseudoTerminal& newcomer = start("exec $0 -c 'DISPLAY let in.' -c 'SH cat'");
-    newcomer.expect("\n");
-    return mentions(newcomer.output(), "cannot take another user");
-  });
+  add_users_until_one_is_refused();
   BOOST_TEST(mentions(enter(bystander, "CREATE-FILE MORE"), "MORE created"));
-  terminals.erase(std::next(terminals.begin()), terminals.end());
-  wait_until([&] { return sh("plectrum -c 'COUNT MORE'").status == 0; });
+  make_room_and_count("MORE");
 }
 
 BOOST_AUTO_TEST_CASE(a_client_that_stops_reading_holds_up_nobody) {
@@ -209,43 +261,28 @@ BOOST_AUTO_TEST_CASE(ctrl_c_stops_a_code_between_its_operations) {
 BOOST_AUTO_TEST_CASE(a_user_for_whom_there_is_no_thread_is_refused,
                      *boost::unit_test::enable_if<!kHasSanitizer>()) {
   PseudoTerminal& bystander = start_bystander("ulimit -s 262144");
-  wait_until([&] {
-    PseudoTerminal& newcomer = start("exec $0 -c 'DISPLAY let in.' -c 'SH cat'");
-    newcomer.expect("\n");
-    return mentions(newcomer.output(), "cannot take another user");
-  });
+  add_users_until_one_is_refused();
   BOOST_TEST(mentions(enter(bystander, "WHO"), "0 MAIN"));
-  terminals.erase(std::next(terminals.begin()), terminals.end());
-  wait_until([&] { return sh("plectrum -c 'COUNT STOCK'").status == 0; });
+  make_room_and_count("STOCK");
 }
 
-// These two have a small file system that only they can see.
 BOOST_AUTO_TEST_CASE(a_load_without_end_is_stopped_before_the_disk_is_full,
                      *boost::unit_test::precondition(can_mount)) {
-  write("script", R"(mkdir disk && mount -t tmpfs -o size=256m none disk || exit
-    export PLECTRUM_DB=disk/db
-    fallocate -l 150M disk/ballast
+  fill_small_disk(R"(fallocate -l 150M disk/ballast
     plectrum -c 'CREATE-FILE STOCK'
     item=$(head -c 60000 /dev/zero | tr '\0' x)
     yes "{\"@ID\":\"1\",\"@RECORD\":[\"$item\"]}" | plectrum load STOCK -
     plectrum -c 'CREATE-FILE NOTES' -c 'COUNT STOCK')");
-  const ProcessResult result = sh("unshare -Urm sh script");
-  BOOST_TEST(mentions(result.errors, "its last 64 MB are kept"), result.errors);
-  BOOST_TEST((result.status == 0 && mentions(result.output, "0 items counted")), result.output);
 }
 
 BOOST_AUTO_TEST_CASE(one_that_writes_without_end_is_stopped_before_the_disk_is_full,
                      *boost::unit_test::precondition(can_mount)) {
   write("hog", std::string(kOpenStock) +
                    "I = 0; LOOP WHILE 1 DO I = I + 1; WRITE SPACE(99999) ON F, I REPEAT\n");
-  write("script", R"(mkdir disk && mount -t tmpfs -o size=256m none disk || exit
-    export PLECTRUM_DB=disk/db
+  const std::string errors = fill_small_disk(R"(
     plectrum -c 'CREATE-FILE STOCK' -c 'SH plectrum run hog; true' -c 'CREATE-FILE NOTES' \
       -c 'SH plectrum -c "CLEAR-FILE STOCK"' -c 'COUNT STOCK')");
-  const ProcessResult result = sh("unshare -Urm sh script");
-  BOOST_TEST(mentions(result.errors, "hog:2:"), result.errors);
-  BOOST_TEST(mentions(result.errors, "its last 64 MB are kept"), result.errors);
-  BOOST_TEST((result.status == 0 && mentions(result.output, "0 items counted")), result.output);
+  BOOST_TEST(mentions(errors, "hog:2:"), errors);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -214,6 +214,11 @@ NEXT I)"));
   check_contains(succeeds("plectrum verify"), "2 indexes");
 }
 
+BOOST_AUTO_TEST_CASE(an_item_past_256_mb_is_refused) {
+  write_program("huge", "WRITE SPACE(256 * 1024 * 1024) ON F, 'K'\n");
+  fails("plectrum run huge", "can be up to 256 MB");
+}
+
 BOOST_AUTO_TEST_CASE(ids_and_items_are_any_bytes) {
   std::string every_byte;
   for (int byte = 0; byte < 256; ++byte) every_byte += static_cast<char>(byte);

@@ -118,6 +118,28 @@ y|NULL|NULL
 )");
 }
 
+BOOST_AUTO_TEST_CASE(an_item_or_a_number_past_its_limit_is_null) {
+  write("fill", R"(OPEN 'BILLS' TO F ELSE ABORT
+FOR I = 0 TO 1
+  WRITE 'Al':STR(@AM, 3):STR(1, 1000 + I) ON F, 'N':I
+  WRITE 'Al':STR(@AM, 8):SPACE(32 * 1024 * 1024 - 10 + I) ON F, 'S':I
+NEXT I)");
+  tcl("CREATE-SQL-VIEW BILLS");
+  succeeds("plectrum run fill");
+  BOOST_TEST(
+      psql("SELECT id, guest, tip > 0 FROM plectrum_main.bills WHERE id > 'N' ORDER BY id") ==
+      "N0|Al|t\nN1|Al|NULL\nS0|Al|NULL\nS1|NULL|NULL\n");
+}
+
+BOOST_AUTO_TEST_CASE(fields_past_the_limit_are_named_and_left_out) {
+  std::string fields;
+  for (int i = 1; i <= 1501; ++i) fields += fmt::format("F{0}^D^{0}\n", i);
+  load("--dict WIDE", fields);
+  check_contains(tcl("CREATE-SQL-VIEW WIDE"), "F1501: the view has no more room");
+  BOOST_TEST(psql("SELECT count(*) FROM information_schema.columns WHERE table_name = 'wide'") ==
+             "1501\n");  // With the id
+}
+
 BOOST_AUTO_TEST_CASE(any_bytes_are_shown_as_text) {
   const std::vector<std::string> pieces = {
       "a",    "\\",   "376",  "134",  "«",    "»",    "€",    "😀",    std::string(1, '\0'),
