@@ -3,6 +3,7 @@
 #include <chrono>
 #include <thread>
 
+#include "basic/compiler/compile.h"
 #include "basic/library/includes.h"
 #include "tests/tcl/test_session.h"
 

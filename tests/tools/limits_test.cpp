@@ -256,6 +256,15 @@ BOOST_AUTO_TEST_CASE(that_are_costly_to_reach, *boost::unit_test::disabled()) {
            R"sh(printf 'ID,A\n1,"%s' "$(rep 300000 x)" > t.csv && truncate -s ${N}M t.csv &&
             plectrum --session-memory 12G load F t.csv)sh",
            true},
+          {1024, "longer than the limit of 1073741824",
+           R"sh(echo 'INPUT X' > p; head -c ${N}M /dev/zero | tr '\0' x | plectrum run p)sh", true},
+          {1024, "would be over 1073741824",
+           R"sh(truncate -s ${N}M big
+                printf '10 file #1: "big"\n20 linput #1: a$\n30 end\n' | bas --dialect multics)sh",
+           true},
+          {16, "over 50000000 instructions, operands",
+           R"sh(yes "EXECUTE 1$(rep 4 ';EXECUTE 1')" | head -n ${N}00000 > p; plectrum check p)sh",
+           true},
       },
       16);
 }

@@ -132,10 +132,10 @@ NEXT I)");
 }
 
 BOOST_AUTO_TEST_CASE(fields_past_the_limit_are_named_and_left_out) {
-  std::string fields;
-  for (int i = 1; i <= 1501; ++i) fields += fmt::format("F{0}^D^{0}\n", i);
+  std::string fields = "F1^D^1";
+  for (int i = 2; i <= 1501; ++i) fields += fmt::format("\nF{0}^D^{0}", i);
   load("--dict WIDE", fields);
-  check_contains(tcl("CREATE-SQL-VIEW WIDE"), "F1501: the view has no more room");
+  check_contains(tcl("CREATE-SQL-VIEW WIDE"), "F1501 was left out: the view has no more room");
   BOOST_TEST(psql("SELECT count(*) FROM information_schema.columns WHERE table_name = 'wide'") ==
              "1501\n");  // With the id
 }
