@@ -103,6 +103,13 @@ BOOST_AUTO_TEST_CASE(wrong_usage_exits_2_and_touches_nothing) {
   BOOST_TEST(os->list(folder.path()).empty());
 }
 
+BOOST_AUTO_TEST_CASE(a_mistyped_database_is_not_saved_as_an_empty_one) {
+  for (const std::string command : {"backup safe", "verify", "dump --all safe"}) {
+    fails("plectrum --db shpo " + command, 1, "there is no database in 'shpo'");
+  }
+  BOOST_TEST(os->list(folder.path()).empty());
+}
+
 BOOST_AUTO_TEST_CASE(likely_slips_are_named) {
   fails("echo A,B > f.csv; plectrum load f.csv F", 1, "as in: plectrum load F f.csv");
   fails("PLECTRUM_SESSION_MEMORY=lots plectrum -c WHO", 2, "PLECTRUM_SESSION_MEMORY takes a size");

@@ -55,6 +55,12 @@ struct Invocation {
   std::string backup;  // Its folder, for backup and restore
 
   ServeOptions serve;
+
+  // With a mistyped --db, these would make an empty database and then succeed.
+  bool needs_existing_database() const {
+    return action == Action::Backup || action == Action::Verify || action == Action::Copy ||
+           (action == Action::Dump && transfer.whole_account);
+  }
 };
 
 // The command line is wrong, and nothing has been done.

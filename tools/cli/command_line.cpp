@@ -179,15 +179,12 @@ int perform(const std::vector<std::string>& arguments) {
     case Invocation::Action::Restore:
       run_restore(invocation.backup, invocation.path);
       return kExitDone;
-    case Invocation::Action::Backup:
-    case Invocation::Action::Verify:
-    case Invocation::Action::Copy:
-      // Only its host can look at a URL.
-      if (const HostSettings settings = host_settings_for(invocation, {}); settings.url.empty()) {
-        check_database_exists(settings.folder);
-      }
-      break;
     default: break;
+  }
+  if (invocation.needs_existing_database()) {
+    // Only its host can look at a URL.
+    const HostSettings settings = host_settings_for(invocation, {});
+    if (settings.url.empty()) check_database_exists(settings.folder);
   }
   session_memory_for(invocation, *make_local_os_access());
   const auto serve = [&](const Visit& visit) { return serve_command(visit, invocation); };

@@ -73,11 +73,9 @@ HostSettings host_settings_for(const Invocation& invocation, ServeVisit serve) {
                         .serve = std::move(serve)};
   settings.options.cache_bytes = invocation.cache_bytes.value_or(settings.options.cache_bytes);
   if (postgres::is_url(place)) {
-    using enum Invocation::Action;
-    const Invocation::Action action = invocation.action;
     settings.url = place;
-    settings.options.must_exist = action == Backup || action == Verify || action == Copy;
-    if (action == Serve) settings.rendezvous = unguessable_name();
+    settings.options.must_exist = invocation.needs_existing_database();
+    if (invocation.action == Invocation::Action::Serve) settings.rendezvous = unguessable_name();
   }
   return settings;
 }

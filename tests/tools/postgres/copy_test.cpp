@@ -87,6 +87,7 @@ BOOST_AUTO_TEST_CASE(what_is_there_is_left_alone) {
   succeeds("plectrum --db folder -c WHO && mkdir papers && touch papers/will");
   fails("plectrum copy missing \"$PLECTRUM_DB\"", "no database");
   fails("plectrum copy \"$PLECTRUM_DB\" new", "no database");
+  fails("plectrum dump --all new", "no database");
   database.sql().run("CREATE TABLE theirs ()");
   fails("plectrum copy folder \"$PLECTRUM_DB\"", "left alone");
   fails("plectrum copy folder \"$PLECTRUM_DB?schema=public\"", "left alone");
