@@ -212,7 +212,7 @@ void Session::join(Users& users) {
 }
 
 Users& Session::users() {
-  if (state_->users == nullptr) throw Error("this session has the database to itself");
+  if (state_->users == nullptr) throw Error("only a command line can see the other users");
   return *state_->users;
 }
 
