@@ -105,8 +105,10 @@ class FieldKeyer final : public IndexKeyer {
     std::string_view values;
     try {
       values = evaluator_.internal(*field_.values);
-    } catch (const Error&) {
-      // As for a date without a year, which needs today's. An index never refuses a write.
+    } catch (const Error& error) {
+      // A session with more memory would get other keys, and the index would fall out of step.
+      if (error.message().id == "B28") throw;
+      // As for a date without a year, which needs today's. That is no reason to refuse a write.
       return emit(kUnknownIndexKey);
     }
     bool sortable = true;

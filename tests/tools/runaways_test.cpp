@@ -162,6 +162,18 @@ BOOST_AUTO_TEST_CASE(the_quota_holds_for_a_long_text_that_is_repeated_for_many_v
   fails(small + "run keys", kOverQuota);
 }
 
+BOOST_AUTO_TEST_CASE(index_keys_do_not_depend_on_the_writers_quota) {
+  write("put", std::string(kOpenStock) +
+                   "GET(ARG.) NAME ELSE STOP\nWRITE STR(NAME:@VM, 999):@AM:SPACE(30000) ON F, 1\n");
+  write("define",
+        "OPEN 'DICT', 'STOCK' ELSE STOP\nWRITE 'A':@AM:1:STR(@AM, 6):'C;1;2' ON 'JOINED'\n");
+  succeeds("plectrum -c 'CREATE-FILE STOCK' && plectrum run define && plectrum run put OLD");
+  succeeds("plectrum -c 'CREATE-INDEX STOCK JOINED'");
+  fails("plectrum --session-memory 16M run put NEW", kOverQuota);
+  BOOST_TEST(mentions(succeeds("plectrum -c 'COUNT STOCK WITH JOINED = \"OLD]\"'"), "1 item"));
+  BOOST_TEST(mentions(succeeds("plectrum verify"), "No damage"));
+}
+
 BOOST_AUTO_TEST_CASE(a_flood_of_warnings_is_all_shown_in_its_place) {
   write("moan",
         "FOR I = 1 TO 3000\nX = Y\nIF MOD(I, 1000) = 500 THEN PRINT I\nNEXT I\nABORT 'end'\n");
