@@ -155,8 +155,8 @@ BOOST_AUTO_TEST_CASE(the_quota_holds_for_a_long_text_that_is_repeated_for_many_v
     WRITE 'D':@AM:3 ON D, 'KEY'
     EXECUTE 'CREATE-INDEX STOCK KEY')");
   succeeds("plectrum run fill");
-  for (const std::string field : {"JOINED", "CHOSEN", "FETCHED"}) {
-    fails(small + "-c 'SUM STOCK " + field + "'", kOverQuota);
+  for (const char* field : {"JOINED", "CHOSEN", "FETCHED"}) {
+    fails(fmt::format("{}-c 'SUM STOCK {}'", small, field), kOverQuota);
   }
   write("keys", std::string(kOpenStock) + "WRITE @AM:@AM:STR(@VM, 999999) ON F, SPACE(16000)\n");
   fails(small + "run keys", kOverQuota);
