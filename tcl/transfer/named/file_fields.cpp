@@ -87,6 +87,9 @@ FileFields::FileFields(Session& session, const FileName& name, const Snapshot& s
   std::stable_sort(fields_.begin(), fields_.end(), [](const NamedField& a, const NamedField& b) {
     return merit_of_field(a) < merit_of_field(b);
   });
+  for (const NamedField& named : fields_) by_name_.emplace(named.name, &named);
+  by_key_ = by_name_or_heading(false);
+  by_loose_key_ = by_name_or_heading(true);
 }
 
 FileFields::~FileFields() = default;
@@ -121,23 +124,27 @@ bool FileFields::has_item(const std::string& id) const {
   return std::binary_search(ids_.begin(), ids_.end(), id);
 }
 
-const NamedField* FileFields::find(std::string_view column) const {
+// Of several fields with one key, the first keeps it.
+FileFields::FieldsByKey FileFields::by_name_or_heading(bool loosely) const {
+  FieldsByKey fields;
+  for (const NamedField& named : fields_) fields.try_emplace(name_key(named.name, loosely), &named);
   for (const NamedField& named : fields_) {
-    if (named.name == column) return &named;
+    if (named.is_computed() || named.name == "@ID" || !named.field) continue;
+    fields.try_emplace(name_key(named.field->heading_on_one_line(), loosely), &named);
   }
-  for (const bool loosely : {false, true}) {
-    const std::string key = name_key(column, loosely);
-    if (key.empty()) break;
-    for (const NamedField& named : fields_) {
-      if (name_key(named.name, loosely) == key) return &named;
-    }
-    for (const NamedField& named : fields_) {
-      if (named.is_computed() || named.name == "@ID") continue;
-      if (named.field && name_key(named.field->heading_on_one_line(), loosely) == key)
-        return &named;
-    }
-  }
-  return nullptr;
+  fields.erase("");
+  return fields;
+}
+
+const NamedField* FileFields::find(std::string_view column) const {
+  const auto look_up = [](const FieldsByKey& fields, const std::string& key) {
+    const auto found = fields.find(key);
+    return found == fields.end() ? nullptr : found->second;
+  };
+  const NamedField* named = look_up(by_name_, std::string(column));
+  if (named == nullptr) named = look_up(by_key_, name_key(column, false));
+  if (named == nullptr) named = look_up(by_loose_key_, name_key(column, true));
+  return named;
 }
 
 int64_t FileFields::last_attribute_on_file() const {

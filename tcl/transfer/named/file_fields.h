@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <vector>
 
 #include "dict/evaluator.h"
@@ -65,7 +66,10 @@ class FileFields {
   std::unique_ptr<dict::Evaluator> make_evaluator() const;  // Null if there are no fields
 
  private:
+  using FieldsByKey = std::unordered_map<std::string, const NamedField*>;
+
   void describe(NamedField& named, dict::Evaluator& evaluator) const;
+  FieldsByKey by_name_or_heading(bool loosely) const;
 
   Session& session_;
   const Snapshot& snapshot_;
@@ -77,6 +81,9 @@ class FileFields {
   dict::Surroundings surroundings_;
   std::vector<std::string> ids_;
   std::vector<NamedField> fields_;
+  FieldsByKey by_name_;
+  FieldsByKey by_key_;
+  FieldsByKey by_loose_key_;
 };
 
 // In lower case and composed, for comparing names. If `loosely`, less its blanks, . - and _.

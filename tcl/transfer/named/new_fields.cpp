@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "engine/support/ascii.h"
@@ -71,10 +72,12 @@ void define_new_fields(TablePlan& plan, const std::vector<ColumnSurvey>& surveys
                        const FileFields& fields) {
   const bool is_new = fields.all().empty();
   std::set<std::string> taken;
+  std::map<std::string, int> last_suffixes;
   const auto define = [&](const std::string& wanted, std::string item) {
     std::string name = wanted;
-    for (int number = 2; fields.has_item(name) || !taken.insert(name).second; ++number) {
-      name = fmt::format("{}_{}", wanted, number);
+    int& suffix = last_suffixes.try_emplace(wanted, 1).first->second;
+    while (fields.has_item(name) || !taken.insert(name).second) {
+      name = fmt::format("{}_{}", wanted, ++suffix);
     }
     plan.dictionary_items.emplace_back(name, std::move(item));
     return name;
