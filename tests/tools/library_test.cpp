@@ -121,6 +121,13 @@ BOOST_AUTO_TEST_CASE(items_are_any_bytes) {
   BOOST_TEST(split("").empty());
 }
 
+// It takes several gigabytes, so it runs only when it is named.
+BOOST_AUTO_TEST_CASE(limits_that_are_costly_to_reach, *boost::unit_test::disabled()) {
+  const std::string huge((size_t{1} << 30) + 1, 'x');
+  check_throws([&] { session.write("F", "1", huge); }, Kind::Other, "larger than 1 GB");
+  BOOST_TEST(!session.read("F", "1"));
+}
+
 BOOST_AUTO_TEST_CASE(transactions_nest_and_roll_back_by_themselves) {
   Session other = database.start_session();
   Transaction outer = session.begin_transaction();

@@ -297,6 +297,16 @@ BOOST_AUTO_TEST_CASE(one_that_writes_without_end_is_stopped_before_the_disk_is_f
   BOOST_TEST(mentions(errors, "hog:2:"), errors);
 }
 
+BOOST_AUTO_TEST_CASE(the_reserve_of_a_large_disk_is_less_than_a_quarter,
+                     *boost::unit_test::precondition(can_mount)) {
+  write("hog", std::string(kOpenStock) +
+                   "I = 0; LOOP WHILE 1 DO I = I + 1; WRITE SPACE(99999) ON F, I REPEAT\n");
+  write("script", R"(mkdir disk && mount -t tmpfs -o size=2100m none disk || exit
+    fallocate -l 1550M disk/ballast
+    plectrum --db disk/db -c 'CREATE-FILE STOCK' && plectrum --db disk/db run hog)");
+  fails("unshare -Urm sh script", "its last 512 MB are kept");
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace

@@ -401,6 +401,11 @@ BOOST_AUTO_TEST_CASE(a_broken_character_does_not_take_the_next_key_with_it) {
   BOOST_TEST(enter("DISPLAY caf\xE9s\xE9").ends_with("\ncafs\r"));
 }
 
+BOOST_AUTO_TEST_CASE(the_cursor_goes_no_further_than_its_limit) {
+  run_program("PRINT @(9998):@(9999):@(10000,10000)\n")
+      .expect("\033[9999G\033[10000G\033[10000;10000H");
+}
+
 // Row 4 and column 28 are sent as "$<", as a delay begins.
 BOOST_AUTO_TEST_CASE(a_cursor_address_is_not_taken_for_a_delay) {
   std::ofstream(folder / "entry") << "bytes|bytes,\n\tcup=\\E=%p1%{32}%+%c%p2%{32}%+%c$<2>,\n";

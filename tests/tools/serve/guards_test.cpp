@@ -376,6 +376,26 @@ BOOST_AUTO_TEST_CASE(requests_past_64_wait_their_turn) {
   BOOST_TEST(succeeds("grep -l '200$' reply.* | wc -l") == "65\n");
 }
 
+BOOST_AUTO_TEST_CASE(a_request_that_waits_its_turn_has_the_same_time_limit) {
+  expose("DOZE", "SLEEP 1000");
+  serve("--time-limit 3");
+  succeeds("for i in $(seq 80); do call DOZE > reply.$i & done; wait");
+  BOOST_TEST(succeeds("grep -l -e time_limit -e 'too busy' reply.* | wc -l") == "80\n");
+  wait_until("api GET /v1/items/PRODUCTS/OAT | grep 200$");
+}
+
+// Each `cat` ends only when the server closes the connection.
+BOOST_AUTO_TEST_CASE(a_silent_client_is_cut_off) {
+  serve("--time-limit 0.5");
+  write("idle", R"sh(read -r _ _ url < started
+    address=/dev/tcp/127.0.0.1/${url##*:}
+    exec 3<> "$address" 4<> "$address" 5<> "$address"
+    printf 'GET /v1/health HTTP/1.1\r\nHost:' >&4
+    printf 'GET /v1/health HTTP/1.1\r\n\r\n' >&5
+    cat <&3; cat <&4; cat <&5)sh");
+  BOOST_TEST(succeeds("bash idle | grep HTTP") == "HTTP/1.1 200 OK\r\n");
+}
+
 BOOST_AUTO_TEST_CASE(memory_is_limited) {
   expose("HOG", kTouch + std::string("X = 'ab'; LOOP WHILE 1 DO X = X:X REPEAT"));
   serve("--session-memory 16M");
