@@ -1,18 +1,10 @@
-// What the server refuses, and how it ends. It only ever listens on loopback here.
+// Who may do what through the server.
 #include <boost/test/unit_test.hpp>
-#include <csignal>
 
 #include "tests/tools/serve/served_demo.h"
-#include "tools/cli/arguments.h"
 
 namespace plectrum::test {
 namespace {
-
-// Otherwise a client that is refused for its headers may be cut off while it sends its body.
-constexpr const char* kAsksFirst = "-H 'Expect: 100-continue' --expect100-timeout 200";
-
-// Each first makes a change that is allowed, which a refusal must undo.
-constexpr const char* kTouch = "OPEN 'PRODUCTS' TO P ELSE STOP\nWRITE 'x' ON P, 'TOUCHED'\n";
 
 constexpr const char* kOsStatements = R"(BEGIN CASE
 CASE A = "read"; OSREAD B FROM "reader" ON ERROR NULL ELSE NULL
@@ -29,11 +21,6 @@ CASE 1
 END CASE)";
 
 struct GuardedDemo : ServedDemo {
-  void expose_tools() {
-    expose("DO", kTouch + std::string("EXECUTE A CAPTURING B RETURNING E"));
-    expose("PUT", kTouch + std::string("OPEN A TO F ELSE STOP 201, A\nWRITE 'PQ' ON F, 'NEW'"));
-  }
-
   // It refuses the id NO, writes to the MD for the id MD, and otherwise marks the item.
   void add_trigger_rule() {
     write("rule.jsonl",
@@ -44,59 +31,9 @@ struct GuardedDemo : ServedDemo {
   }
 
   void check_untouched() { check({{"api GET /v1/items/PRODUCTS/TOUCHED", 404, ""}}); }
-
-  // A terminal user, who holds order 1008 until there is a file called `go`.
-  pid_t hold_order() {
-    write("hold", "OPEN 'ORDERS' TO F ELSE STOP\nREADU R FROM F, '1008' ELSE NULL\nINPUT X\n");
-    const pid_t user = start(
-        "{ until [ -e go ] || [ ! -e hold ]; do sleep 0.05; done; echo; } | plectrum run hold > "
-        "held");
-    wait_until("plectrum -c LIST-LOCKS | grep 1008");
-    return user;
-  }
-
-  pid_t start_blocked_posting() {
-    const pid_t client = start(R"(api POST /v1/call/ORDER.POST -d '{"ID":"1008"}' > posted 2>&1)");
-    wait_until("plectrum -c LIST-LOCKS | grep waiting");
-    return client;
-  }
 };
 
-tools::ServeOptions serve_options(std::vector<std::string> flags) {
-  flags.insert(flags.begin(), {"plectrum", "serve"});
-  return tools::parse_arguments(flags).serve;
-}
-
 }  // namespace
-
-// These only parse, and open no socket.
-BOOST_AUTO_TEST_CASE(beyond_loopback_the_server_needs_tls_or_a_flag) {
-  BOOST_TEST(serve_options({}).listen.to_string() == "127.0.0.1:8640");
-  for (const char* address : {"127.0.0.2:1", "localhost:1", "[::1]:1"}) {
-    BOOST_TEST(serve_options({"--listen", address}).listen.is_loopback());
-  }
-  for (const char* address : {"0.0.0.0:1", "[::]:1", "192.0.2.1:1", "[::ffff:192.0.2.1]:1"}) {
-    BOOST_CHECK_THROW(serve_options({"--listen", address}), tools::UsageError);
-    BOOST_CHECK_NO_THROW(serve_options({"--listen", address, "--allow-plain-http"}));
-    BOOST_CHECK_NO_THROW(serve_options({"--listen", address, "--tls-cert=c", "--tls-key=k"}));
-  }
-  for (const char* wrong :
-       {"--listen=8640", "--listen=127.0.0.1", "--listen=127.0.0.1:65536", "--listen=::1:80",
-        "--listen=127.example:80", "--tls-cert=c", "--max-body=0", "--max-body=1048577K",
-        "--time-limit=86401", "--lock-wait=86401", "--time-limit=0", "--time-limit=nan",
-        "--lock-wait=-1", "--account=MAIN"}) {
-    BOOST_TEST_INFO(wrong);
-    BOOST_CHECK_THROW(serve_options({wrong}), tools::UsageError);
-  }
-}
-
-BOOST_AUTO_TEST_CASE(the_limits_of_a_request_have_defaults_and_may_be_large) {
-  const tools::ServeOptions usual = serve_options({});
-  BOOST_TEST(usual.max_body == size_t{8} << 20);
-  BOOST_TEST(usual.time_limit_ms == 30'000);
-  BOOST_TEST(usual.lock_wait_ms == 5'000);
-  BOOST_CHECK_NO_THROW(serve_options({"--max-body=1G", "--time-limit=86400", "--lock-wait=86400"}));
-}
 
 BOOST_FIXTURE_TEST_SUITE(http_guards, GuardedDemo)
 
@@ -290,153 +227,6 @@ BOOST_AUTO_TEST_CASE(where_allowed_the_os_is_as_the_server_sees_it_and_not_the_h
   });
 }
 
-BOOST_AUTO_TEST_CASE(bodies_are_limited) {
-  serve("--max-body 100K");
-  const auto put = [](const std::string& digits, const std::string& more) {
-    return R"(printf '{"@RECORD":["%0)" + digits + R"(d"]}' 0 |)" +
-           "api PUT /v1/items/ORDERS/BIG -o reply -d @- " + more + " > status; cat reply status";
-  };
-  const std::string chunked = "-H 'Transfer-Encoding: chunked'";
-  check({
-      {put("102385", kAsksFirst), 413, "too_large"},
-      {put("102385", chunked), 413, "too_large"},
-      {put("102384", ""), 201, ""},
-      {put("102384", chunked), 200, ""},
-  });
-}
-
-BOOST_AUTO_TEST_CASE(headers_are_limited_and_must_frame_the_body_in_one_way) {
-  serve();
-  const std::string get = "api GET /v1/items/ORDERS/1007 ";
-  const std::string put = "api PUT /v1/items/ORDERS/1 -d {} ";
-  check({
-      {get + "-H \"X: $(printf %060000d 0)\"", 200, ""},
-      {get + "-H \"X: $(printf %070000d 0)\"", 431, ""},
-      {"api GET /v1/items/ORDERS/$(printf %070000d 0)", 414, ""},
-      {"api GET /v1/items/ORDERS/$(printf %016384d 0 | sed s/0/%2F/g)", 404, "not_found"},
-      {put + "-H 'Transfer-Encoding: gzip'", 400, "bad_request"},
-      {put + "-H 'Content-Length: 2' -H 'content-length: 3'", 400, "bad_request"},
-  });
-}
-
-BOOST_AUTO_TEST_CASE(a_header_that_the_library_would_misread_is_refused) {
-  serve();
-  const std::string erase = "api DELETE /v1/items/ORDERS/1007 ";
-  const std::string post = R"(api POST /v1/call/ORDER.POST -d '{"ID":"1008"}' -H Content-Length: )";
-  check({
-      {erase + R"(-H 'If-Match : "old"')", 400, "one line"},
-      {erase + R"sh(-H "$(printf 'If-Match: "older",\r\n "old"')")sh", 400, "one line"},
-      {post + "-H 'Content-Length : 13'", 400, "one line"},
-      {erase + R"sh(-H 'If-Match-Note: x' -H "$(printf 'If-Match: "old",\t*')")sh", 204, ""},
-  });
-}
-
-BOOST_AUTO_TEST_CASE(the_target_may_be_a_whole_url) {
-  serve();
-  const std::string get = "api GET / --request-target $(cut -d ' ' -f 3 started)";
-  check({
-      {get + "'/v1/items/PRODUCTS/OAT?format=named'", 200, "STOCK"},
-      {get + "/v1/health", 200, "ok"},
-      {get, 404, "no such path"},
-  });
-}
-
-BOOST_AUTO_TEST_CASE(connections_are_limited) {
-  serve();
-  write("crowd", R"sh(read -r _ _ url < started
-    for i in $(seq 512); do exec {last}<> "/dev/tcp/127.0.0.1/${url##*:}"; done
-    printf 'GET /v1/health HTTP/1.1\r\n\r\n' >&$last; head -c 15 <&$last
-    curl -q -s --noproxy '*' "$url/v1/health" || echo ', and no more')sh");
-  BOOST_TEST(succeeds("bash crowd") == "HTTP/1.1 200 OK, and no more\n");
-  wait_until("api GET /v1/health");
-}
-
-BOOST_AUTO_TEST_CASE(the_words_of_a_query_are_limited) {
-  serve();
-  check({
-      {R"sh(query "COUNT PRODUCTS $(yes ID-SUPP | head -n 9998 | xargs)")sh", 200, "8"},
-      {R"sh(query "COUNT PRODUCTS $(yes ID-SUPP | head -n 9999 | xargs)")sh", 400,
-       "over 10000 words"},
-  });
-}
-
-// All want one lock, and so stay under way until its holder goes.
-BOOST_AUTO_TEST_CASE(requests_past_64_wait_their_turn) {
-  expose("TAKE", "OPEN 'ORDERS' TO F ELSE STOP\nREADU B FROM F, A ELSE NULL");
-  serve("--lock-wait 250 --time-limit 250");
-  const pid_t user = hold_order();
-  const pid_t crowd = start("for i in $(seq 65); do call TAKE 1008 > reply.$i & done; wait");
-  const std::string count_waiting = "plectrum -c LIST-LOCKS | grep -c waiting";
-  wait_until("test $(" + count_waiting + ") -ge 64");
-  BOOST_TEST(sh("api GET /v1/items/PRODUCTS/OAT --max-time 1").status == 28);  // curl gave up
-  BOOST_TEST(succeeds(count_waiting) == "64\n");
-  write("go", "");
-  BOOST_TEST(wait_for(user) == 0);
-  BOOST_TEST(wait_for(crowd) == 0);
-  BOOST_TEST(succeeds("grep -l '200$' reply.* | wc -l") == "65\n");
-}
-
-BOOST_AUTO_TEST_CASE(a_request_that_waits_its_turn_has_the_same_time_limit) {
-  expose("DOZE", "SLEEP 1000");
-  serve("--time-limit 3");
-  succeeds("for i in $(seq 80); do call DOZE > reply.$i & done; wait");
-  BOOST_TEST(succeeds("grep -l -e time_limit -e 'too busy' reply.* | wc -l") == "80\n");
-  wait_until("api GET /v1/items/PRODUCTS/OAT | grep 200$");
-}
-
-// Each `cat` ends only when the server closes the connection.
-BOOST_AUTO_TEST_CASE(a_silent_client_is_cut_off) {
-  serve("--time-limit 0.5");
-  write("idle", R"sh(read -r _ _ url < started
-    address=/dev/tcp/127.0.0.1/${url##*:}
-    exec 3<> "$address" 4<> "$address" 5<> "$address"
-    printf 'GET /v1/health HTTP/1.1\r\nHost:' >&4
-    printf 'GET /v1/health HTTP/1.1\r\n\r\n' >&5
-    cat <&3; cat <&4; cat <&5)sh");
-  BOOST_TEST(succeeds("bash idle | grep HTTP") == "HTTP/1.1 200 OK\r\n");
-}
-
-BOOST_AUTO_TEST_CASE(memory_is_limited) {
-  expose("HOG", kTouch + std::string("X = 'ab'; LOOP WHILE 1 DO X = X:X REPEAT"));
-  serve("--session-memory 16M");
-  check({
-      {"call HOG", 500, "would go over its 16 MB of memory"},
-      {"query 'COUNT PRODUCTS'", 200, "8"},
-  });
-  BOOST_TEST(succeeds("plectrum -c LIST-LOCKS -c 'COUNT PRODUCTS'") == "8 items counted.\n");
-}
-
-BOOST_AUTO_TEST_CASE(time_is_limited) {
-  expose("SPIN", kTouch + std::string("BREAK OFF\nLOOP WHILE 1 DO REPEAT"));
-  expose("DOZE", kTouch + std::string("SLEEP 1000"));
-  expose_tools();
-  serve("--time-limit 0.5 --allow-os-commands");
-  check({
-      {"call SPIN", 504, "time_limit"},
-      {"call DOZE", 504, "time_limit"},
-      {"call DO 'SH sleep 1000'", 504, "time_limit"},
-  });
-  // A body that never ends, though it is never silent for long.
-  BOOST_TEST(sh("while echo; do sleep 0.2; done | api PUT /v1/items/ORDERS/1 -T -").status != 0);
-  BOOST_TEST(succeeds("plectrum -c LIST-LOCKS -c 'COUNT PRODUCTS'") == "8 items counted.\n");
-}
-
-BOOST_AUTO_TEST_CASE(a_record_lock_is_respected_but_not_waited_for_without_end) {
-  expose("ASK", "OPEN 'ORDERS' TO F ELSE STOP\nB = RECORDLOCKED(F, A)");
-  serve("--lock-wait 0.1");
-  const pid_t user = hold_order();
-  check({
-      {R"(api PUT /v1/items/ORDERS/1008 -d '{"@RECORD":[]}')", 423, "'1008' in ORDERS is locked"},
-      {"api DELETE /v1/items/ORDERS/1008", 423, "locked"},
-      {R"(api POST /v1/call/ORDER.POST -d '{"ID":"1008"}')", 423, "locked"},
-      {"api GET /v1/items/ORDERS/1008", 200, "OPEN"},
-      {"call ASK 1008", 200, R"("B":"-2")"},
-  });
-  write("go", "");
-  BOOST_TEST(wait_for(user) == 0);
-  check({{"api DELETE /v1/items/ORDERS/1008", 204, ""}});
-}
-
 BOOST_AUTO_TEST_CASE(tls) {
   succeeds(
       "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test "
@@ -448,57 +238,6 @@ BOOST_AUTO_TEST_CASE(tls) {
   serve("--tls-cert cert --tls-key key");
   check({{"grep https: started && api GET /v1/items/ORDERS/1001 --cacert cert", 200, "POSTED"}});
   BOOST_TEST(sh("sed -i s/https/http/ started && api GET /v1/health").status != 0);
-}
-
-BOOST_AUTO_TEST_CASE(sigterm_finishes_the_requests_in_flight) {
-  serve("--lock-wait 200 --time-limit 200");
-  const pid_t user = hold_order();
-  const pid_t client = start_blocked_posting();
-  succeeds("plectrum -c LISTU | grep 'writer: POST /v1/call/ORDER.POST'");
-  ::kill(server(), SIGTERM);
-  wait_until("! api GET /v1/health -f");
-  write("go", "");
-  BOOST_TEST(wait_for(client) == 0);
-  BOOST_TEST(wait_for(user) == 0);
-  BOOST_TEST(wait_for(server()) == 0);
-  check({{"cat posted", 200, "Posted order 1008"}});
-  wait_until("test ! -e db/socket");
-}
-
-BOOST_AUTO_TEST_CASE(logoff_ends_a_request_or_the_server) {
-  serve("--lock-wait 200 --time-limit 200");
-  hold_order();
-  const pid_t client = start_blocked_posting();
-  const auto log_off = [&](const std::string& command) {
-    succeeds("plectrum -c \"LOGOFF $(plectrum -c LISTU | awk '/" + command + "/ {print $1}')\"");
-  };
-  log_off("writer: POST");
-  wait_for(client);
-  check({{"cat posted", 500, "in_doubt"}, {"api GET /v1/items/ORDERS/1008", 200, "OPEN"}});
-  log_off("plectrum serve");
-  BOOST_TEST(wait_for(server()) == 1);
-}
-
-BOOST_AUTO_TEST_CASE(a_killed_server_rolls_back_and_leaves_the_others_working) {
-  serve("--lock-wait 200 --time-limit 200");
-  const pid_t user = hold_order();
-  const pid_t client = start_blocked_posting();
-  ::kill(server(), SIGKILL);
-  BOOST_TEST(wait_for(client) != 0);
-  wait_until("! plectrum -c LIST-LOCKS | grep waiting");
-  write("go", "");
-  BOOST_TEST(wait_for(user) == 0);
-  succeeds("plectrum -c 'CT ORDERS 1008' | grep OPEN");
-}
-
-BOOST_AUTO_TEST_CASE(what_was_answered_outlives_the_host) {
-  serve();
-  const std::string children = "/proc/" + std::to_string(server()) + "/task/*/children";
-  check({{"host=$(cat " + children + R"();
-          api POST /v1/call/ORDER.POST -d '{"ID":"1008"}' && kill -KILL $host)",
-          200, "Posted"}});
-  BOOST_TEST(wait_for(server()) == 1);
-  succeeds("grep 'has died' log && plectrum -c 'CT ORDERS 1008' | grep POSTED");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -122,6 +122,16 @@ BOOST_AUTO_TEST_CASE(items) {
   });
 }
 
+BOOST_AUTO_TEST_CASE(the_target_may_be_a_whole_url) {
+  serve();
+  const std::string get = "api GET / --request-target $(cut -d ' ' -f 3 started)";
+  check({
+      {get + "'/v1/items/PRODUCTS/OAT?format=named'", 200, "STOCK"},
+      {get + "/v1/health", 200, "ok"},
+      {get, 404, "no such path"},
+  });
+}
+
 BOOST_AUTO_TEST_CASE(a_parameter_stays_a_value) {
   serve();
   const std::string by_name = "query 'COUNT CUSTOMERS WITH NAME = ?' ";

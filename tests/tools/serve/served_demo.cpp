@@ -79,6 +79,26 @@ void ServedDemo::expose(const std::string& name, const std::string& body) {
   tcl(fmt::format("LOAD SOURCE source\nBASIC SOURCE {0}\nCATALOG SOURCE {0}\nEXPOSE {0}", name));
 }
 
+void ServedDemo::expose_tools() {
+  expose("DO", kTouch + std::string("EXECUTE A CAPTURING B RETURNING E"));
+  expose("PUT", kTouch + std::string("OPEN A TO F ELSE STOP 201, A\nWRITE 'PQ' ON F, 'NEW'"));
+}
+
+pid_t ServedDemo::hold_order() {
+  write("hold", "OPEN 'ORDERS' TO F ELSE STOP\nREADU R FROM F, '1008' ELSE NULL\nINPUT X\n");
+  const pid_t user = start(
+      "{ until [ -e go ] || [ ! -e hold ]; do sleep 0.05; done; echo; } | plectrum run hold > "
+      "held");
+  wait_until("plectrum -c LIST-LOCKS | grep 1008");
+  return user;
+}
+
+pid_t ServedDemo::start_blocked_posting() {
+  const pid_t client = start(R"(api POST /v1/call/ORDER.POST -d '{"ID":"1008"}' > posted 2>&1)");
+  wait_until("plectrum -c LIST-LOCKS | grep waiting");
+  return client;
+}
+
 pid_t ServedDemo::start(const std::string& script) {
   const std::string whole = with_prelude(script);
   const char* arguments[] = {"sh", "-c", whole.c_str(), nullptr};

@@ -12,6 +12,12 @@
 
 namespace plectrum::test {
 
+// Otherwise a client that is refused for its headers may be cut off while it sends its body.
+inline constexpr const char* kAsksFirst = "-H 'Expect: 100-continue' --expect100-timeout 200";
+
+// BASIC that makes a change that is allowed, which a later refusal must undo.
+inline constexpr const char* kTouch = "OPEN 'PRODUCTS' TO P ELSE STOP\nWRITE 'x' ON P, 'TOUCHED'\n";
+
 // The demo in a new database, with a real server on loopback. Scripts run in its folder, and have
 // the function `api METHOD PATH [CURL ARGUMENT...]`, which prints the body and then the status. It
 // uses the token in the file $as: `writer`, unless that is set to `reader` or another.
@@ -37,6 +43,13 @@ class ServedDemo {
 
   // Compiles, catalogs and exposes SUBROUTINE name(A, B).
   void expose(const std::string& name, const std::string& body);
+  // Exposes DO, which executes A, and PUT, which writes to the file A. Each begins with kTouch.
+  void expose_tools();
+
+  // Starts a terminal user, who holds order 1008 until there is a file called `go`.
+  pid_t hold_order();
+  // Starts a request that waits for that order, and whose reply goes to the file `posted`.
+  pid_t start_blocked_posting();
 
   pid_t start(const std::string& script);  // In the background
   int wait_for(pid_t process);             // Gives its status
